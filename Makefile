@@ -1,0 +1,84 @@
+# make demo   install what is missing, build, and show the three controllers
+# make test   the same, then run every test
+# make        only build build/knee; V=1 shows the commands
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+CLANG ?= clang
+BPFTOOL ?= $(shell PATH="$$PATH:/usr/sbin:/sbin" command -v bpftool || echo bpftool)
+CFLAGS ?= -O2 -g
+OUT ?= build
+JOBS := -j$(shell nproc)
+
+Q := $(if $(V),,@)
+say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@)
+
+LIBRARIES := libbpf libelf libnl-route-3.0 ncursesw json-c
+# Callbacks leave parameters unused, and tables leave trailing members zero.
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-unused-parameter \
+	-Wno-missing-field-initializers -Werror
+HOST_FLAGS = -std=gnu11 -D_GNU_SOURCE -DNCURSES_WIDECHAR -Iinclude -Iloader -I$(OUT) -pthread \
+	$(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-config --cflags $(LIBRARIES))))
+HOST_LIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm -pthread
+BPF_FLAGS = -target bpf -mcpu=v3 -O2 -g -Iinclude -Ibpf -Ivmlinux \
+	-idirafter /usr/include/$(shell $(CC) -print-multiarch) -fdebug-prefix-map=$(CURDIR)=.
+
+BPF_SOURCES := $(sort $(wildcard bpf/*/*.bpf.c))
+BPF_NAMES := $(subst /,_,$(BPF_SOURCES:bpf/%.bpf.c=%))
+SOURCES := $(sort $(wildcard loader/*.c loader/*/*.c))
+EMBEDDED := $(BPF_SOURCES:%.bpf.c=$(OUT)/%.embed.o)
+OBJECTS := $(SOURCES:%.c=$(OUT)/%.o) $(EMBEDDED)
+GENERATED := $(OUT)/objects.h $(OUT)/version.h
+
+.PHONY: all demo clean FORCE
+all: $(OUT)/knee
+
+demo:
+	$(Q).make/packages.sh build
+	$(Q)$(MAKE) $(JOBS) all
+	$(Q).make/as-root.sh "load BPF programs and make network namespaces" $(OUT)/knee demo
+
+clean:
+	$(Q)rm -rf build
+
+$(OUT)/knee: $(OBJECTS)
+	$(call say,LINK)
+	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(HOST_LIBS)
+
+$(OUT)/loader/%.o: loader/%.c | $(GENERATED)
+	$(call say,CC)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(HOST_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+# bpftool's linker drops the DWARF and keeps the BTF.
+$(OUT)/%.bpf.o: %.bpf.c
+	$(call say,BPF)
+	@mkdir -p $(@D)
+	$(Q)$(CLANG) $(BPF_FLAGS) $(WARNINGS) -MMD -MP -MT $@ -MF $(@:.o=.d) -c -o $@.full $<
+	$(Q)$(BPFTOOL) gen object $@ $@.full
+
+# The loader treats all objects alike, so of each skeleton it takes only the bytes.
+name_of = $(subst /,_,$(1))
+$(OUT)/bpf/%.embed.o: $(OUT)/bpf/%.bpf.o
+	$(call say,SKEL)
+	$(Q)$(BPFTOOL) gen skeleton $< name skeleton >$(@:.o=.c)
+	$(Q)echo 'const void *$(call name_of,$*)_object(size_t *size) { return skeleton__elf_bytes(size); }' >>$(@:.o=.c)
+	$(Q)$(CC) $(HOST_FLAGS) $(CFLAGS) -include knee/layout.h -include knee/meter.h -c -o $@ $(@:.o=.c)
+
+# Each is rewritten only when its text changes.
+define update
+	@mkdir -p $(@D)
+	@{ $(1); } >$@.new; cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+endef
+
+$(OUT)/objects.h: FORCE
+	$(call update,printf 'const void *%s_object(size_t *size);\n' $(BPF_NAMES))
+
+$(OUT)/version.h: FORCE
+	$(call update,printf '#define KNEE_VERSION "0.1 (%s)"\n' \
+		"$$(git describe --always --dirty --abbrev=12 2>/dev/null || echo unknown commit)")
+
+-include selftests/tests.mk
+-include $(SOURCES:%.c=$(OUT)/%.d) $(BPF_SOURCES:%.c=$(OUT)/%.d)

@@ -1,0 +1,166 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The kernel's callbacks, for every controller. A flow runs in one of two modes, settled when its
+ * handshake is over: paced under the algorithm's own law if ECN was agreed, and otherwise as Reno.
+ * A file that includes cc/paced_mode.h before this one has a law; one that does not is Reno.
+ *
+ * No controller sets TCP_CONG_NEEDS_ECN. That flag makes the SYN ECT, which a stock listener
+ * answers by refusing ECN, and it keeps ECT on even then.
+ */
+#ifndef KNEE_CC_CONTROLLER_H
+#define KNEE_CC_CONTROLLER_H
+
+#include "cc/reno_mode.h"
+#include "cc/report.h"
+
+/* Picks the call for the flow's mode. Without a law there is only one. */
+#ifdef KNEE_CC_PACED_MODE_H
+#define CC_HAS_LAW true
+#define CC_BY_MODE(sk, paced, reno) (cc_state(sk)->mode == CC_PACED ? (paced) : (reno))
+#else
+#define CC_HAS_LAW false
+#define CC_BY_MODE(sk, paced, reno) (reno)
+#endif
+
+/* init alone will not do: setsockopt can run it in the middle of the handshake. */
+KNEE_INLINE bool cc_settle(struct sock *sk)
+{
+	const struct tcp_sock *tp = cc_tcp(sk);
+	struct cc_state *cc = cc_state(sk);
+
+	if (cc->mode != CC_UNDECIDED)
+		return true;
+	if (sk->__sk_common.skc_state == TCP_SYN_SENT)
+		return false;
+	cc->delivered = tp->delivered;
+	cc->delivered_ce = tp->delivered_ce;
+	cc->mode = CC_HAS_LAW && cc_ecn_agreed(tp) ? CC_PACED : CC_RENO;
+	CC_BY_MODE(sk, paced_mode_start(sk), reno_mode_start(sk));
+	return true;
+}
+
+KNEE_INLINE struct knee_ack cc_read_ack(struct sock *sk)
+{
+	const struct tcp_sock *tp = cc_tcp(sk);
+	struct cc_state *cc = cc_state(sk);
+	u32 acked = tp->delivered - cc->delivered;
+	struct knee_ack ack = {
+		.acked = acked,
+		.marked = min_u32(tp->delivered_ce - cc->delivered_ce, acked),
+		.rtt_us = cc_rtt_us(tp),
+		.used = cc_filled_window(sk) ? tp->snd_cwnd : tp->max_packets_out,
+		.receiver_window = CC_HAS_LAW ? tp->max_window / max_u32(tp->mss_cache, 1) : 0,
+	};
+
+	cc->delivered = tp->delivered;
+	cc->delivered_ce = tp->delivered_ce;
+	return ack;
+}
+
+SEC("struct_ops/knee_init")
+void BPF_PROG(knee_init, struct sock *sk)
+{
+	report_end(sk);
+	*cc_state(sk) = (struct cc_state){};
+	cc_settle(sk);
+}
+
+SEC("struct_ops/knee_release")
+void BPF_PROG(knee_release, struct sock *sk)
+{
+	report_end(sk);
+	if (cc_state(sk)->mode != CC_PACED)
+		return;
+	/* The next controller must inherit neither our pacing nor a gap of seconds. */
+	cc_stop_pacing(sk);
+	reno_mode_set_rate(sk);
+}
+
+SEC("struct_ops/knee_ack")
+void BPF_PROG(knee_ack, struct sock *sk)
+{
+	struct knee_ack ack;
+
+	if (!cc_settle(sk))
+		return;
+	ack = cc_read_ack(sk);
+	CC_BY_MODE(sk, (void)(cc_state(sk)->paced.ece = false), (void)0);
+	if (!ack.acked)
+		return;
+	CC_BY_MODE(sk, paced_mode_ack(sk, &ack), reno_mode_ack(sk, &ack));
+	report_flow(sk, cc_ca_state(sk), ack.acked, ack.marked);
+}
+
+/* min_tso_segs is the one callback that runs before each transmission. */
+SEC("struct_ops/knee_transmit")
+u32 BPF_PROG(knee_transmit, struct sock *sk)
+{
+	if (!cc_settle(sk))
+		return 1;
+	return CC_BY_MODE(sk, paced_mode_transmit(sk), reno_mode_transmit(sk));
+}
+
+/* The kernel does not say whether it asks for a mark or a loss, so paced flows act on states. */
+SEC("struct_ops/knee_ssthresh")
+u32 BPF_PROG(knee_ssthresh, struct sock *sk)
+{
+	return CC_BY_MODE(sk, cc_tcp(sk)->snd_ssthresh, reno_mode_threshold(sk));
+}
+
+SEC("struct_ops/knee_undo")
+u32 BPF_PROG(knee_undo, struct sock *sk)
+{
+	return CC_BY_MODE(sk, paced_mode_undo(sk), reno_mode_undo(sk));
+}
+
+SEC("struct_ops/knee_set_state")
+void BPF_PROG(knee_set_state, struct sock *sk, u8 to)
+{
+	struct cc_state *cc = cc_state(sk);
+	u8 from = cc_ca_state(sk);
+
+	if (cc->mode == CC_UNDECIDED)
+		return;
+	CC_BY_MODE(sk, paced_mode_change_state(sk, from, to), reno_mode_change_state(sk, from, to));
+	if (to >= TCP_CA_Recovery && from < TCP_CA_Recovery)
+		cc->losses++;
+	/* A timeout has no ACK to report it. */
+	if (to == TCP_CA_Loss && cc->flow_id)
+		report_flow(sk, to, 0, 0);
+}
+
+#if CC_HAS_LAW
+SEC("struct_ops/knee_ack_flags")
+void BPF_PROG(knee_ack_flags, struct sock *sk, u32 flags)
+{
+	if (cc_state(sk)->mode == CC_PACED)
+		cc_state(sk)->paced.ece = flags & CA_ACK_ECE;
+}
+
+SEC("struct_ops/knee_event")
+void BPF_PROG(knee_event, struct sock *sk, enum tcp_ca_event event)
+{
+	if (event == CA_EVENT_LOSS && cc_state(sk)->mode == CC_PACED)
+		paced_mode_timeout(sk);
+}
+
+#define CC_LAW_CALLBACKS .in_ack_event = (void *)knee_ack_flags, .cwnd_event = (void *)knee_event,
+#else
+#define CC_LAW_CALLBACKS
+#endif
+
+/* Registers the file's controller as knee_<algorithm>, for any user to choose. */
+#define KNEE_CONTROLLER(algorithm)                                        \
+	struct tcp_congestion_ops knee_##algorithm SEC(                   \
+		".struct_ops") = { .name = KNEE_PREFIX #algorithm,        \
+				   .flags = TCP_CONG_NON_RESTRICTED,      \
+				   .init = (void *)knee_init,             \
+				   .release = (void *)knee_release,       \
+				   .cong_control = (void *)knee_ack,      \
+				   .min_tso_segs = (void *)knee_transmit, \
+				   .ssthresh = (void *)knee_ssthresh,     \
+				   .undo_cwnd = (void *)knee_undo,        \
+				   .set_state = (void *)knee_set_state,   \
+				   CC_LAW_CALLBACKS }
+
+#endif

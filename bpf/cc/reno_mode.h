@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Reno on a socket: all of knee_reno, and what the other controllers do without ECN. */
+#ifndef KNEE_CC_RENO_MODE_H
+#define KNEE_CC_RENO_MODE_H
+
+#include "cc/socket.h"
+#include "knee/law/reno.h"
+
+/*
+ * Reno is not paced, but the kernel sizes GSO packets and its own queues by this rate, and fq
+ * enforces it. The headroom is Linux's default: twofold in early slow start, and then a fifth.
+ */
+KNEE_INLINE void reno_mode_set_rate(struct sock *sk)
+{
+	const struct tcp_sock *tp = cc_tcp(sk);
+	u64 bytes = (u64)max_u32(tp->snd_cwnd, tp->packets_out) * tp->mss_cache;
+	u64 headroom_ppm = tp->snd_cwnd < tp->snd_ssthresh / 2 ? 2000000 : 1200000;
+
+	if (tp->srtt_us)
+		cc_set_pacing_rate(sk, bytes * headroom_ppm / cc_rtt_us(tp));
+}
+
+KNEE_INLINE void reno_mode_start(struct sock *sk)
+{
+	const struct tcp_sock *tp = cc_tcp(sk);
+
+	cc_state(sk)->reno = (struct cc_reno){ tp->delivered, tp->snd_una, tp->lost };
+	cc_stop_pacing(sk);
+	reno_mode_set_rate(sk);
+}
+
+KNEE_INLINE void reno_mode_reduce(struct sock *sk, const struct knee_ack *ack)
+{
+	struct tcp_sock *tp = cc_tcp(sk);
+	const struct cc_reno *reno = &cc_state(sk)->reno;
+	struct reno_reduction reduction = {
+		.start_window = tp->prior_cwnd,
+		.delivered = tp->delivered - reno->delivered_at_reduction,
+		.sent = tp->prr_out,
+		.acked = ack->acked,
+		.in_flight = cc_in_flight(tp),
+		.advanced = tp->snd_una != reno->snd_una && tp->lost == reno->lost,
+	};
+
+	cc_set_cwnd(tp, reno_reduced_window(&reduction, tp->snd_ssthresh));
+}
+
+KNEE_INLINE void reno_mode_grow(struct tcp_sock *tp, const struct knee_ack *ack)
+{
+	struct reno_window window = { tp->snd_cwnd, tp->snd_ssthresh, tp->snd_cwnd_cnt };
+
+	reno_on_ack(&window, ack);
+	cc_set_cwnd(tp, window.cwnd);
+	tp->snd_cwnd_cnt = window.credit;
+}
+
+KNEE_INLINE void reno_mode_ack(struct sock *sk, const struct knee_ack *ack)
+{
+	struct tcp_sock *tp = cc_tcp(sk);
+	struct cc_reno *reno = &cc_state(sk)->reno;
+	u8 state = cc_ca_state(sk);
+
+	if (state == TCP_CA_CWR || state == TCP_CA_Recovery)
+		reno_mode_reduce(sk, ack);
+	else if (tp->snd_una != reno->snd_una)
+		reno_mode_grow(tp, ack);
+	reno->snd_una = tp->snd_una;
+	reno->lost = tp->lost;
+	reno_mode_set_rate(sk);
+}
+
+/* The kernel asks once a round trip, on loss or ECE. */
+KNEE_INLINE u32 reno_mode_threshold(struct sock *sk)
+{
+	struct cc_state *cc = cc_state(sk);
+
+	cc->reno.delivered_at_reduction = cc->delivered;
+	return reno_threshold(cc_tcp(sk)->snd_cwnd);
+}
+
+KNEE_INLINE void reno_mode_change_state(struct sock *sk, u8 from, u8 to)
+{
+	struct tcp_sock *tp = cc_tcp(sk);
+	/* An undo has cleared the marker, and has put the window back already. */
+	bool reduced = from == TCP_CA_CWR || (from == TCP_CA_Recovery && tp->undo_marker);
+
+	if (to < TCP_CA_CWR && reduced && tp->snd_ssthresh < TCP_INFINITE_SSTHRESH)
+		cc_set_cwnd(tp, tp->snd_ssthresh);
+	/* A timer can begin recovery, with no ACK to make room for the retransmission. */
+	if (to == TCP_CA_Recovery && !tp->prr_out)
+		cc_set_cwnd(tp, max_u32(tp->snd_cwnd, cc_in_flight(tp) + 1));
+}
+
+KNEE_INLINE u32 reno_mode_undo(struct sock *sk)
+{
+	return max_u32(cc_tcp(sk)->snd_cwnd, cc_tcp(sk)->prior_cwnd);
+}
+
+/* Returns the least segments that a GSO packet may be cut to. */
+KNEE_INLINE u32 reno_mode_transmit(struct sock *sk)
+{
+	struct tcp_sock *tp = cc_tcp(sk);
+
+	if (tp->snd_cwnd > RENO_RESTART_WINDOW && cc_was_idle(sk)) {
+		/* Slow start may go most of the way back (RFC 2861). */
+		tp->snd_ssthresh = max_u32(tp->snd_ssthresh, tp->snd_cwnd - tp->snd_cwnd / 4);
+		cc_set_cwnd(tp, RENO_RESTART_WINDOW);
+	}
+	return cc_net(sk)->ipv4.sysctl_tcp_min_tso_segs;
+}
+
+#endif

@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Telemetry: a table of flows, and an event for each reader. Failing here never hurts a flow. */
+#ifndef KNEE_CC_REPORT_H
+#define KNEE_CC_REPORT_H
+
+#include "cc/socket.h"
+
+/* The marking rate is averaged over four windows, or this many segments if that is more. */
+#define REPORT_MARK_MEMORY 128
+
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, KNEE_MAX_FLOWS);
+	__type(key, u64);
+	__type(value, struct knee_flow);
+} knee_flows SEC(".maps");
+
+/* Each reader brings a ring of its own, so readers do not steal from each other. */
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);
+	__uint(max_entries, KNEE_MAX_READERS);
+	__type(key, u32);
+	__array(
+		values, struct {
+			__uint(type, BPF_MAP_TYPE_RINGBUF);
+			__uint(max_entries, 65536);
+		});
+} knee_rings SEC(".maps");
+
+KNEE_INLINE void report_endpoints(struct sock *sk, struct knee_endpoints *ends)
+{
+	const struct sock_common *common = &sk->__sk_common;
+
+	ends->src_port = bpf_ntohs(cc_connection(sk)->icsk_inet.inet_sport);
+	ends->dst_port = bpf_ntohs(common->skc_dport);
+	if (common->skc_family == AF_INET) {
+		ends->src[2] = ends->dst[2] = bpf_htonl(0xffff);
+		ends->src[3] = common->skc_rcv_saddr;
+		ends->dst[3] = common->skc_daddr;
+	} else if (bpf_core_field_exists(common->skc_v6_daddr)) {
+		bpf_core_read(ends->src, sizeof(ends->src), &common->skc_v6_rcv_saddr);
+		bpf_core_read(ends->dst, sizeof(ends->dst), &common->skc_v6_daddr);
+	}
+}
+
+KNEE_INLINE void report_fill(struct sock *sk, struct knee_flow *flow, u32 acked, u32 marked)
+{
+	const struct tcp_sock *tp = cc_tcp(sk);
+	const struct cc_state *cc = cc_state(sk);
+	u64 memory, kept;
+
+	flow->time_ns = tp->tcp_clock_cache;
+	flow->cwnd_q32 = cc->mode == CC_PACED ? cc->paced.cwnd_q32 : q32_from(tp->snd_cwnd);
+	flow->bytes_acked = tp->bytes_acked;
+	flow->acked += acked;
+	flow->marked += marked;
+	flow->ssthresh = tp->snd_ssthresh;
+	flow->srtt_us = tp->srtt_us >> 3;
+	flow->mss = tp->mss_cache;
+	flow->rate_segments = tp->rate_delivered;
+	flow->rate_interval_us = tp->rate_interval_us;
+	flow->in_flight = cc_in_flight(tp);
+	flow->retrans = tp->total_retrans;
+	flow->losses = cc->losses;
+
+	if (!marked && !flow->mark_rate_q31)
+		return;
+	memory = min_u64(max_u64(REPORT_MARK_MEMORY, 4ULL * tp->snd_cwnd), flow->acked);
+	kept = excess_u64(memory, acked);
+	flow->mark_rate_q31 = (u32)((flow->mark_rate_q31 * kept + ((u64)marked << 31)) /
+				    max_u64(kept + acked, 1));
+}
+
+KNEE_INLINE void report_to_readers(struct knee_flow *flow)
+{
+#pragma unroll
+	for (u32 i = 0; i < KNEE_MAX_READERS; i++) {
+		u32 slot = i;
+		void *ring;
+
+		if (!knee_control.readers[i].pid)
+			continue;
+		ring = bpf_map_lookup_elem(&knee_rings, &slot);
+		/* Readers poll: a wake-up for each ACK would cost more than the ACK. */
+		if (ring && bpf_ringbuf_output(ring, flow, sizeof(*flow), BPF_RB_NO_WAKEUP))
+			__sync_fetch_and_add(&knee_control.readers[i].lost, 1);
+	}
+}
+
+/* A flow enters the table when its first data is acknowledged, so mere receivers stay out. */
+KNEE_INLINE void report_flow(struct sock *sk, u8 ca_state, u32 acked, u32 marked)
+{
+	struct cc_state *cc = cc_state(sk);
+	u64 id = cc->flow_id;
+	struct knee_flow *flow = bpf_map_lookup_elem(&knee_flows, &id);
+	struct knee_flow fresh = {};
+
+	if (flow) {
+		report_fill(sk, flow, acked, marked);
+		flow->ca_state = ca_state;
+		report_to_readers(flow);
+		return;
+	}
+	fresh.id = id ? id : __sync_fetch_and_add(&knee_control.flows_started, 1) + 1;
+	fresh.netns = cc_net(sk)->ns.inum;
+	fresh.instance = knee_control.identity.ops_map_id;
+	fresh.ca_state = ca_state;
+	if (cc->mode == CC_PACED)
+		fresh.feedback = KNEE_FEEDBACK_PER_PACKET;
+	else if (cc_ecn_agreed(cc_tcp(sk)))
+		fresh.feedback = KNEE_FEEDBACK_CLASSIC;
+	report_endpoints(sk, &fresh.ends);
+	report_fill(sk, &fresh, acked, marked);
+	if (bpf_map_update_elem(&knee_flows, &fresh.id, &fresh, BPF_NOEXIST) && !id)
+		__sync_fetch_and_add(&knee_control.flows_untracked, 1);
+	cc->flow_id = fresh.id;
+	report_to_readers(&fresh);
+}
+
+KNEE_INLINE void report_end(struct sock *sk)
+{
+	u64 id = cc_state(sk)->flow_id;
+
+	if (id)
+		bpf_map_delete_elem(&knee_flows, &id);
+	cc_state(sk)->flow_id = 0;
+}
+
+#endif

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* knee_scalable: Kelly's law, from knee/law/scalable.h, on a socket. */
+#include "cc/paced_mode.h"
+#include "cc/controller.h"
+#include "knee/law/scalable.h"
+
+_Static_assert(sizeof(struct scalable_state) <= sizeof(((struct cc_state *)0)->law), "state size");
+
+KNEE_INLINE void law_start(void *law, u32 rtt_us)
+{
+	scalable_start(law, KNEE_PARAMS(scalable_params), rtt_us);
+}
+
+KNEE_INLINE u64 law_ack(void *law, u64 cwnd_q32, const struct knee_ack *ack)
+{
+	return scalable_on_ack(law, KNEE_PARAMS(scalable_params), cwnd_q32, ack);
+}
+
+KNEE_INLINE void law_loss(void *law)
+{
+	scalable_on_loss(law);
+}
+
+KNEE_INLINE u32 law_in_flight_limit(u64 cwnd_q32)
+{
+	return q32_ceil(cwnd_q32);
+}
+
+/* The law keeps a longer mean of the round trip than the kernel's. */
+KNEE_INLINE struct law_pace law_pace(const void *law, u64 cwnd_q32, u32 rtt_us)
+{
+	u64 rtt_ns = scalable_rtt_ns(law);
+	u64 even_gap_ns =
+		pacing_even_gap_ns(rtt_ns, max_u64(cwnd_q32, scalable_min_window_q32(rtt_ns)));
+
+	return (struct law_pace){ even_gap_ns,
+				  scalable_gap_ns(KNEE_PARAMS(scalable_params), even_gap_ns,
+						  cwnd_q32, bpf_get_prandom_u32()) };
+}
+
+KNEE_CONTROLLER(scalable);

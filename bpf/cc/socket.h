@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A controller's view of its socket, and the state that it keeps there. */
+#ifndef KNEE_CC_SOCKET_H
+#define KNEE_CC_SOCKET_H
+
+#include "program.h"
+#include "vmlinux.h"
+
+#include <bpf/bpf_core_read.h>
+#include <bpf/bpf_tracing.h>
+
+#include "knee/law/ack.h"
+
+enum cc_mode {
+	CC_UNDECIDED, /* the handshake has not settled ECN yet */
+	CC_RENO,
+	CC_PACED, /* a real-valued window under the algorithm's own law */
+};
+
+struct cc_reno {
+	u32 delivered_at_reduction;
+	u32 snd_una;
+	u32 lost;
+};
+
+struct cc_paced {
+	u64 cwnd_q32;
+	u64 undo_cwnd_q32;
+	u64 regain_q32; /* after a timeout, slow start runs up to here */
+	bool ece;	/* on the ACK in hand */
+	bool held;	/* the window, not the clock, has kept the next packet back */
+};
+
+struct cc_state {
+	u64 flow_id;   /* 0 until data has been acknowledged */
+	u32 delivered; /* the socket's counters at the last ACK */
+	u32 delivered_ce;
+	u32 losses;
+	u32 mode;
+	union {
+		struct cc_reno reno;
+		struct cc_paced paced;
+	};
+	u64 law[6];
+};
+
+_Static_assert(sizeof(struct cc_state) <= 13 * sizeof(u64), "a socket has 104 private bytes");
+
+/* The kernel hands each callback a tcp_sock, which begins with the other two. */
+KNEE_INLINE struct tcp_sock *cc_tcp(struct sock *sk)
+{
+	return (struct tcp_sock *)sk;
+}
+
+KNEE_INLINE struct inet_connection_sock *cc_connection(struct sock *sk)
+{
+	return (struct inet_connection_sock *)sk;
+}
+
+KNEE_INLINE struct cc_state *cc_state(struct sock *sk)
+{
+	return (struct cc_state *)cc_connection(sk)->icsk_ca_priv;
+}
+
+KNEE_INLINE struct net *cc_net(struct sock *sk)
+{
+	return sk->__sk_common.skc_net.net;
+}
+
+KNEE_INLINE u8 cc_ca_state(struct sock *sk)
+{
+	return (u8)BPF_CORE_READ_BITFIELD(cc_connection(sk), icsk_ca_state);
+}
+
+KNEE_INLINE bool cc_filled_window(struct sock *sk)
+{
+	return BPF_CORE_READ_BITFIELD(cc_tcp(sk), is_cwnd_limited);
+}
+
+KNEE_INLINE bool cc_ecn_agreed(const struct tcp_sock *tp)
+{
+	return tp->ecn_flags & (TCP_ECN_OK | TCP_ECN_MODE_ACCECN);
+}
+
+KNEE_INLINE u32 cc_in_flight(const struct tcp_sock *tp)
+{
+	return tp->packets_out - tp->sacked_out - tp->lost_out + tp->retrans_out;
+}
+
+KNEE_INLINE u32 cc_rtt_us(const struct tcp_sock *tp)
+{
+	return max_u32(tp->srtt_us >> 3, 1);
+}
+
+KNEE_INLINE void cc_set_cwnd(struct tcp_sock *tp, u32 cwnd)
+{
+	tp->snd_cwnd = max_u32(min_u32(cwnd, tp->snd_cwnd_clamp), 1);
+}
+
+/* SO_MAX_PACING_RATE stays in force. */
+KNEE_INLINE void cc_set_pacing_rate(struct sock *sk, u64 bytes_per_s)
+{
+	sk->sk_pacing_rate = min_u64(bytes_per_s, sk->sk_max_pacing_rate);
+}
+
+/* Switches off pacing that a controller asked for, but not the application's or fq's. */
+KNEE_INLINE void cc_stop_pacing(struct sock *sk)
+{
+	if (sk->sk_pacing_status == SK_PACING_NEEDED && sk->sk_max_pacing_rate == ~0UL)
+		sk->sk_pacing_status = SK_PACING_NONE;
+}
+
+/* RFC 5681, section 4.1. The kernel skips its own check for a controller with cong_control. */
+KNEE_INLINE bool cc_was_idle(struct sock *sk)
+{
+	const struct tcp_sock *tp = cc_tcp(sk);
+
+	return !tp->packets_out && cc_net(sk)->ipv4.sysctl_tcp_slow_start_after_idle &&
+	       (u32)bpf_jiffies64() - tp->lsndtime > cc_connection(sk)->icsk_rto;
+}
+
+#endif

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The lab's witness on a real queue. One program stamps each packet before the marker and the
+ * qdisc; the other reads the stamp at the far end of the veth. The first also causes --loss.
+ */
+#include "packet.h"
+#include "knee/meter.h"
+
+char knee_licence[] SEC("license") = "GPL";
+
+struct meter knee_meter SEC(".data.meter") = {};
+
+#define COUNT(name, amount) __sync_fetch_and_add(&knee_meter.counts.name, amount)
+
+KNEE_INLINE bool meter_is_data(struct __sk_buff *skb, struct packet *packet)
+{
+	u8 header_words;
+	u32 offset;
+
+	if (!packet_read(skb, ETH_HLEN, packet))
+		return false;
+	if (packet_transport(skb, packet, &offset) != IPPROTO_TCP)
+		return true;
+	if (bpf_skb_load_bytes(skb, offset + 12, &header_words, 1))
+		return false;
+	return skb->len > offset + (header_words >> 4) * 4U;
+}
+
+SEC("tc")
+int knee_meter_in(struct __sk_buff *skb)
+{
+	struct packet packet = {};
+
+	COUNT(arrived, 1);
+	if (meter_is_data(skb, &packet)) {
+		u64 n = COUNT(arrived_data, 1);
+
+		if (knee_meter.loss_q32 && meter_loses(&knee_meter, n)) {
+			COUNT(lost, 1);
+			return TC_ACT_SHOT;
+		}
+		if (packet.ecn == PACKET_CE)
+			COUNT(arrived_data_ce, 1);
+	}
+	/* A delivery time is the one stamp that survives the step into another namespace. */
+	bpf_skb_set_tstamp(skb, bpf_ktime_get_ns(), BPF_SKB_TSTAMP_DELIVERY_MONO);
+	return TC_ACT_UNSPEC;
+}
+
+SEC("tc")
+int knee_meter_out(struct __sk_buff *skb)
+{
+	u64 wait_ns = 0, bucket;
+	struct packet packet = {};
+
+	if (skb->tstamp_type == BPF_SKB_TSTAMP_DELIVERY_MONO)
+		wait_ns = excess_u64(bpf_ktime_get_ns(), skb->tstamp);
+	bucket = buckets_index((u32)min_u64(wait_ns >> METER_UNIT_SHIFT, ~0U), METER_BITS);
+	barrier_var(bucket);
+	if (bucket < METER_BUCKETS)
+		COUNT(waits[bucket], 1);
+	COUNT(wait_sum_ns, wait_ns);
+	COUNT(left, 1);
+	COUNT(left_bytes, skb->len);
+	if (meter_is_data(skb, &packet)) {
+		COUNT(left_data, 1);
+		if (packet.ecn == PACKET_CE)
+			COUNT(left_data_ce, 1);
+	}
+	return TC_ACT_UNSPEC;
+}

@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What every marker does around its law: read the packet, count it, and carry out the verdict.
+ * A file defines MARKER_LAW_STATE as its law's state before it includes this one.
+ *
+ * Each interface has its own copy of the program and its maps. One lock covers the law and the
+ * counters, since CPUs share the one link.
+ */
+#ifndef KNEE_MARK_MARKER_H
+#define KNEE_MARK_MARKER_H
+
+#include "program.h"
+#include "packet.h"
+#include "knee/law/arrival.h"
+
+struct marker_state {
+	struct bpf_spin_lock lock;
+	struct knee_marker_stats stats;
+	MARKER_LAW_STATE law;
+};
+
+_Static_assert(__builtin_offsetof(struct marker_state, stats) == KNEE_MARKER_STATS_OFFSET,
+	       "the loader reads the statistics here");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(max_entries, 1);
+	__type(key, u32);
+	__type(value, struct marker_state);
+} knee_state SEC(".maps");
+
+enum marker_action {
+	MARKER_PASS,
+	MARKER_MARK,
+	MARKER_DROP,
+};
+
+struct marker_packet {
+	struct packet headers;
+	struct knee_arrival arrival;
+	bool understood;
+};
+
+/* What we do not understand still takes its time on the link, so the law sees it too. */
+KNEE_INLINE struct marker_state *marker_begin(struct __sk_buff *skb, struct marker_packet *packet)
+{
+	u32 zero = 0;
+
+	packet->understood = packet_read(skb, knee_control.link_header_bytes, &packet->headers);
+	packet->arrival.now_ns = bpf_ktime_get_ns();
+	packet->arrival.bytes = min_u32(max_u32(skb->wire_len, skb->len), (1U << 20) - 1);
+	packet->arrival.segments = packet_segments(skb);
+	packet->arrival.droppable = packet->understood && packet->headers.ecn == PACKET_NOT_ECT &&
+				    KNEE_PARAMS(knee_link_params)->non_ect == KNEE_NON_ECT_DROP;
+	return bpf_map_lookup_elem(&knee_state, &zero);
+}
+
+/* Under the lock. */
+KNEE_INLINE enum marker_action marker_count(struct knee_marker_stats *stats,
+					    const struct marker_packet *packet,
+					    const struct knee_verdict *verdict)
+{
+	u32 segments = packet->arrival.segments;
+
+	stats->seen += segments;
+	stats->bytes += packet->arrival.bytes;
+	stats->model_backlog_bytes = verdict->backlog_bytes;
+	if (verdict->overflow)
+		stats->model_overflows += segments;
+	if (!packet->understood) {
+		stats->not_understood += segments;
+		return MARKER_PASS;
+	}
+	if (packet->headers.ecn == PACKET_NOT_ECT) {
+		stats->not_ect += segments;
+		if (!verdict->signal || !packet->arrival.droppable)
+			return MARKER_PASS;
+		stats->dropped += segments;
+		return MARKER_DROP;
+	}
+	if (!verdict->signal || packet->headers.ecn == PACKET_CE)
+		return MARKER_PASS;
+	stats->marked += segments;
+	return MARKER_MARK;
+}
+
+/* TC_ACT_UNSPEC, unlike TC_ACT_OK, hands the packet on to other tools' filters. */
+KNEE_INLINE int marker_finish(struct __sk_buff *skb, struct marker_state *state,
+			      struct marker_packet *packet, enum marker_action action)
+{
+	if (action == MARKER_DROP)
+		return TC_ACT_SHOT;
+	/* Only a lack of memory for a cloned packet's header fails this. */
+	if (action == MARKER_MARK && !packet_set_ce(skb, &packet->headers)) {
+		bpf_spin_lock(&state->lock);
+		state->stats.marked -= packet->arrival.segments;
+		bpf_spin_unlock(&state->lock);
+	}
+	return TC_ACT_UNSPEC;
+}
+
+#endif

@@ -1,0 +1,160 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Reading a packet's headers in TC, and setting CE. All access goes through the helpers, which
+ * reach into paged data and give a cloned packet a header of its own before they write.
+ */
+#ifndef KNEE_BPF_PACKET_H
+#define KNEE_BPF_PACKET_H
+
+#include <linux/bpf.h>
+#include <linux/if_ether.h>
+#include <linux/in.h>
+#include <linux/in6.h>
+#include <linux/ip.h>
+#include <linux/ipv6.h>
+#include <linux/pkt_cls.h>
+#include <bpf/bpf_helpers.h>
+#include <bpf/bpf_endian.h>
+
+#include "knee/layout.h"
+
+#define PACKET_MAX_VLAN_TAGS 2
+#define PACKET_MAX_EXTENSIONS 4
+#define PACKET_IPV4_FRAGMENT 0x3fff /* "more fragments", and the offset */
+
+enum packet_ecn {
+	PACKET_NOT_ECT = 0,
+	PACKET_CE = 3,
+};
+
+struct packet {
+	union {
+		struct iphdr v4;
+		struct ipv6hdr v6;
+		u16 words[6];
+	} ip;
+	u32 ip_offset;
+	u8 version;
+	u8 ecn;
+};
+
+/* Returns the protocol behind the link's header and any VLAN tags, and 0 if the frame ends first.
+ */
+KNEE_INLINE u16 packet_find_ip(struct __sk_buff *skb, u32 link_header_bytes, u32 *offset)
+{
+	__be16 type;
+
+	*offset = link_header_bytes;
+	if (!link_header_bytes)
+		return bpf_ntohs((u16)skb->protocol);
+	for (int tags = 0; tags <= PACKET_MAX_VLAN_TAGS; tags++) {
+		if (bpf_skb_load_bytes(skb, *offset - 2, &type, sizeof(type)))
+			return 0;
+		if (type != bpf_htons(ETH_P_8021Q) && type != bpf_htons(ETH_P_8021AD))
+			return bpf_ntohs(type);
+		*offset += 4;
+	}
+	return 0;
+}
+
+KNEE_INLINE bool packet_read_v4(struct __sk_buff *skb, struct packet *packet)
+{
+	struct iphdr *ip = &packet->ip.v4;
+	u32 length;
+
+	if (bpf_skb_load_bytes(skb, packet->ip_offset, ip, sizeof(*ip)))
+		return false;
+	packet->version = 4;
+	packet->ecn = ip->tos & 3;
+	/* A GSO packet above 64 KB has no length of its own. */
+	length = !ip->tot_len && skb->gso_size ? skb->len - packet->ip_offset :
+						 bpf_ntohs(ip->tot_len);
+	return ip->version == 4 && ip->ihl >= 5 && length >= ip->ihl * 4U &&
+	       packet->ip_offset + length <= skb->len;
+}
+
+KNEE_INLINE bool packet_read_v6(struct __sk_buff *skb, struct packet *packet)
+{
+	struct ipv6hdr *ip = &packet->ip.v6;
+
+	if (bpf_skb_load_bytes(skb, packet->ip_offset, ip, sizeof(*ip)))
+		return false;
+	packet->version = 6;
+	packet->ecn = (ip->flow_lbl[0] >> 4) & 3;
+	return ip->version == 6 &&
+	       packet->ip_offset + sizeof(*ip) + bpf_ntohs(ip->payload_len) <= skb->len;
+}
+
+/* False for anything but a whole IPv4 or IPv6 packet. */
+KNEE_INLINE bool packet_read(struct __sk_buff *skb, u32 link_header_bytes, struct packet *packet)
+{
+	u16 protocol = packet_find_ip(skb, link_header_bytes, &packet->ip_offset);
+
+	if (protocol == ETH_P_IP)
+		return packet_read_v4(skb, packet);
+	return protocol == ETH_P_IPV6 && packet_read_v6(skb, packet);
+}
+
+/* A guest's GSO packet can come without its count of segments. */
+KNEE_INLINE u32 packet_segments(const struct __sk_buff *skb)
+{
+	if (!skb->gso_size)
+		return 1;
+	return skb->gso_segs ? skb->gso_segs : (skb->len + skb->gso_size - 1) / skb->gso_size;
+}
+
+/* The transport protocol and its offset. A fragment gives 0, since only the first has ports. */
+KNEE_INLINE u8 packet_transport(struct __sk_buff *skb, const struct packet *packet, u32 *offset)
+{
+	u8 next = packet->ip.v6.nexthdr;
+	u8 extension[2];
+
+	if (packet->version == 4) {
+		*offset = packet->ip_offset + packet->ip.v4.ihl * 4U;
+		if (packet->ip.v4.frag_off & bpf_htons(PACKET_IPV4_FRAGMENT))
+			return 0;
+		return packet->ip.v4.protocol;
+	}
+	*offset = packet->ip_offset + sizeof(struct ipv6hdr);
+	for (int i = 0; i < PACKET_MAX_EXTENSIONS; i++) {
+		if (next != IPPROTO_HOPOPTS && next != IPPROTO_ROUTING && next != IPPROTO_DSTOPTS)
+			break;
+		if (bpf_skb_load_bytes(skb, *offset, extension, sizeof(extension)))
+			return 0;
+		next = extension[0];
+		*offset += 8 + extension[1] * 8U;
+	}
+	return next == IPPROTO_FRAGMENT ? 0 : next;
+}
+
+KNEE_INLINE void packet_addresses(const struct packet *packet, struct knee_endpoints *ends)
+{
+	if (packet->version == 6) {
+		__builtin_memcpy(ends->src, &packet->ip.v6.saddr, sizeof(ends->src));
+		__builtin_memcpy(ends->dst, &packet->ip.v6.daddr, sizeof(ends->dst));
+		return;
+	}
+	ends->src[2] = ends->dst[2] = bpf_htonl(0xffff);
+	ends->src[3] = packet->ip.v4.saddr;
+	ends->dst[3] = packet->ip.v4.daddr;
+}
+
+/* One write covers the bits and IPv4's checksum (RFC 1624), so a failure changes nothing. */
+KNEE_INLINE bool packet_set_ce(struct __sk_buff *skb, struct packet *packet)
+{
+	if (packet->version == 4) {
+		u32 sum = (u16)~packet->ip.v4.check;
+
+		sum += (u16)~packet->ip.words[0];
+		packet->ip.v4.tos |= PACKET_CE;
+		sum += packet->ip.words[0];
+		sum = (sum & 0xffff) + (sum >> 16);
+		packet->ip.v4.check = (u16) ~(sum + (sum >> 16));
+	} else {
+		packet->ip.v6.flow_lbl[0] |= PACKET_CE << 4;
+	}
+	return !bpf_skb_store_bytes(skb, packet->ip_offset, packet->ip.words,
+				    sizeof(packet->ip.words), BPF_F_RECOMPUTE_CSUM);
+}
+
+#endif

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What every controller and marker has: a licence, and the control block that the loader finds. */
+#ifndef KNEE_BPF_PROGRAM_H
+#define KNEE_BPF_PROGRAM_H
+
+#include <linux/bpf.h>
+#include <bpf/bpf_helpers.h>
+#include <bpf/bpf_endian.h>
+
+#include "knee/layout.h"
+
+char knee_licence[] SEC("license") = "GPL";
+
+struct knee_control knee_control SEC(KNEE_CONTROL_SECTION) = {};
+
+/* The program's parameters, as the struct that its law declares. */
+#define KNEE_PARAMS(type) ((const struct type *)knee_control.params)
+
+#endif

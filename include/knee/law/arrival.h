@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The event that drives a marker's law, and the parameters that every marker has. */
+#ifndef KNEE_LAW_ARRIVAL_H
+#define KNEE_LAW_ARRIVAL_H
+
+#include "knee/fixed.h"
+
+enum knee_non_ect {
+	KNEE_NON_ECT_PASS,
+	KNEE_NON_ECT_DROP,
+};
+
+/* Every marker's parameters begin with these. */
+struct knee_link_params {
+	u64 rate_bps; /* 1 kbit/s to 1 Tbit/s */
+	u64 non_ect;
+};
+
+struct knee_arrival {
+	u64 now_ns; /* read before the lock, so it can run backward between CPUs */
+	u64 random;
+	u32 bytes;	/* on the wire, below 2^20 */
+	u32 segments;	/* at least 1 */
+	bool droppable; /* a signal would drop this packet, and it would not use the link */
+};
+
+struct knee_verdict {
+	u64 backlog_bytes; /* what the packet found */
+	bool signal;
+	bool overflow; /* the real queue has no room for it */
+};
+
+#endif

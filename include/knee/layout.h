@@ -1,0 +1,132 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What knee's BPF programs keep in maps. The loader finds it all again from the kernel alone, so a
+ * change to any struct here, or to the order of an algorithm's parameters, needs a new KNEE_LAYOUT.
+ */
+#ifndef KNEE_LAYOUT_H
+#define KNEE_LAYOUT_H
+
+#include "knee/types.h"
+
+#define KNEE_MAGIC 0x6b6e6565U /* "knee" */
+#define KNEE_LAYOUT 1
+
+#define KNEE_PREFIX "knee_"
+#define KNEE_NAME_SIZE 16 /* the kernel's TCP_CA_NAME_MAX */
+#define KNEE_MAX_PARAMS 16
+#define KNEE_MAX_READERS 4
+#define KNEE_MAX_FLOWS 65536
+#define KNEE_MAX_SOURCES 16384
+
+#define KNEE_CONTROL_SECTION ".data.knee"
+
+enum knee_kind {
+	KNEE_CONTROLLER = 1,
+	KNEE_MARKER = 2,
+};
+
+/* Who loaded a controller, and so who may clear it away. */
+enum knee_owner {
+	KNEE_OWNER_USER,
+	KNEE_OWNER_STANDING_LAB,
+	KNEE_OWNER_RUN,
+};
+
+/* Written by the loader before the program can run. It keeps this form in every layout. */
+struct knee_identity {
+	u32 magic;
+	u32 layout;
+	char name[KNEE_NAME_SIZE]; /* the algorithm's, without KNEE_PREFIX */
+	u32 kind;
+	u32 owner;
+	u32 ops_map_id;	 /* controllers: the struct_ops map */
+	u32 made_clsact; /* markers: knee added the qdisc that holds the filter */
+};
+
+/* One `watch --every-ack`, whose ring buffer is in the same slot of the map knee_rings. */
+struct knee_reader {
+	u32 pid; /* 0: a free slot */
+	u32 unused;
+	u64 lost;
+};
+
+/* The one global variable of every program. The loader maps it and changes it in place. */
+struct knee_control {
+	struct knee_identity identity;
+	u64 params[KNEE_MAX_PARAMS]; /* the algorithm's own struct, of u64 members only */
+
+	u32 table_map_id;      /* knee_flows or knee_sources */
+	u32 rings_map_id;      /* controllers */
+	u32 state_map_id;      /* markers */
+	u32 link_header_bytes; /* markers: 14 on Ethernet, 0 where packets begin with IP */
+
+	struct knee_reader readers[KNEE_MAX_READERS];
+	u64 flows_started;
+	u64 flows_untracked; /* found knee_flows full */
+};
+
+/* Addresses are IPv6, with IPv4 mapped as ::ffff:a.b.c.d. Ports are in host order. */
+struct knee_endpoints {
+	u32 src[4];
+	u32 dst[4];
+	u16 src_port;
+	u16 dst_port;
+};
+
+enum knee_feedback {
+	KNEE_FEEDBACK_NONE,    /* ECN was not agreed */
+	KNEE_FEEDBACK_CLASSIC, /* the receiver repeats ECE for a round trip */
+	KNEE_FEEDBACK_PER_PACKET,
+};
+
+/* A flow as of its last ACK: a value of knee_flows, and an event in a reader's ring. */
+struct knee_flow {
+	u64 id;
+	u64 time_ns; /* CLOCK_MONOTONIC */
+	u64 cwnd_q32;
+	u64 bytes_acked;
+	u64 acked;  /* segments */
+	u64 marked; /* those of them that were acknowledged with ECE */
+	u32 mark_rate_q31;
+	u32 ssthresh;
+	u32 srtt_us;
+	u32 mss;
+	u32 rate_segments;    /* the kernel's delivery rate: so many segments ... */
+	u32 rate_interval_us; /* ... in so long */
+	u32 in_flight;
+	u32 retrans;
+	u32 losses;   /* episodes of recovery */
+	u32 netns;    /* inode number */
+	u32 instance; /* identity.ops_map_id */
+	struct knee_endpoints ends;
+	u8 ca_state;
+	u8 feedback;
+};
+
+/* In segments as they will be on the wire, so one GSO packet counts many times. */
+struct knee_marker_stats {
+	u64 seen;
+	u64 marked;
+	u64 dropped;
+	u64 not_ect;
+	u64 not_understood;
+	u64 bytes;
+	u64 model_backlog_bytes; /* what the last packet found in the marker's own queue */
+	u64 model_overflows;	 /* the real queue should have dropped so many */
+};
+
+/* The value of a marker's knee_state begins with its lock, padded, and then its statistics. */
+#define KNEE_MARKER_STATS_OFFSET 8
+
+struct knee_source_key {
+	struct knee_endpoints ends; /* what the parameter `source` leaves out is zero */
+	u32 protocol;
+};
+
+/* A value of knee_sources begins with this. */
+struct knee_source_stats {
+	u64 seen;
+	u64 marked;
+};
+
+#endif

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "algo/settings.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static void put(struct settings *settings, struct setting setting)
+{
+	size_t i = 0;
+
+	while (i < settings->count && settings->items[i].param != setting.param)
+		i++;
+	if (i == settings->count && i < SETTINGS_MAX)
+		settings->count++;
+	if (i < SETTINGS_MAX)
+		settings->items[i] = setting;
+}
+
+/* A controller and a marker may share a name; the parameter's name then tells which is meant. */
+static int find(const char *owner, const char *name, struct setting *setting)
+{
+	const char *bare =
+		text_starts_with(owner, KNEE_PREFIX) ? owner + strlen(KNEE_PREFIX) : owner;
+	char owners[256] = "", names[512] = "";
+	bool known = false;
+
+	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++) {
+		if (algorithm->params[0].name && !strstr(owners, algorithm->name))
+			text_list(owners, sizeof(owners), algorithm->name);
+		if (strcasecmp(algorithm->name, bare) != 0)
+			continue;
+		known = true;
+		*setting = (struct setting){ algorithm, algorithm_param(algorithm, name), 0 };
+		if (setting->param)
+			return 0;
+		for (const struct param *param = algorithm->params; param->name; param++)
+			text_list(names, sizeof(names), param->name);
+	}
+	if (!known)
+		return fail_usage("no algorithm is named '%.40s'; choose from %s", owner, owners);
+	if (!*names)
+		return fail_usage("%s has no parameters; `knee list` shows those that do", bare);
+	return fail_usage("%s has no parameter '%.40s'; choose from %s", bare, name, names);
+}
+
+int settings_parse_pair(struct settings *settings, const char *name, const char *value)
+{
+	const char *dot = strchr(name, '.');
+	struct setting setting;
+
+	if (!dot)
+		return fail_usage("'%.40s' names no owner; write OWNER.NAME, as in vq.theta", name);
+	if (find(text_format("%.*s", (int)(dot - name), name).s, dot + 1, &setting))
+		return -1;
+	if (param_parse(setting.param, value, &setting.value))
+		return fail_within("%s.%s", setting.algorithm->name, setting.param->name);
+	put(settings, setting);
+	return 0;
+}
+
+int settings_parse(struct settings *settings, const char *assignment)
+{
+	const char *equals = strchr(assignment, '=');
+
+	if (!equals)
+		return fail_usage(
+			"'%.40s' sets nothing; write OWNER.NAME=VALUE, as in vq.theta=0.9",
+			assignment);
+	return settings_parse_pair(settings,
+				   text_format("%.*s", (int)(equals - assignment), assignment).s,
+				   equals + 1);
+}
+
+void settings_put(struct settings *settings, const struct algorithm *algorithm, const char *name,
+		  u64 value)
+{
+	const struct param *param = algorithm_param(algorithm, name);
+
+	if (param)
+		put(settings, (struct setting){ algorithm, param, value });
+}
+
+void settings_merge(struct settings *settings, const struct settings *overrides)
+{
+	for (size_t i = 0; i < overrides->count; i++)
+		put(settings, overrides->items[i]);
+}
+
+bool settings_name(const struct settings *settings, const struct algorithm *algorithm)
+{
+	for (size_t i = 0; i < settings->count; i++)
+		if (settings->items[i].algorithm == algorithm)
+			return true;
+	return false;
+}
+
+void settings_defaults(const struct algorithm *algorithm, u64 *params)
+{
+	for (const struct param *param = algorithm->params; param->name; param++)
+		params[param->index] = param->initial;
+}
+
+void settings_apply(const struct settings *settings, const struct algorithm *algorithm, u64 *params)
+{
+	for (size_t i = 0; i < settings->count; i++) {
+		const struct setting *setting = &settings->items[i];
+
+		if (setting->algorithm == algorithm)
+			__atomic_store_n(&params[setting->param->index], setting->value,
+					 __ATOMIC_RELAXED);
+	}
+}
+
+struct json_object *settings_value_json(const struct param *param, u64 value)
+{
+	if (param->choices)
+		return json_object_new_string(param_format(param, value).s);
+	/* Through the text, so that 0.1 does not come back as 0.100000000093. */
+	if (param->unit == UNIT_NUMBER)
+		return json_number(strtod(param_format(param, value).s, NULL));
+	return json_number(units_to_double(param->unit, value));
+}
+
+void settings_put_json(struct json_object *object, const struct algorithm *algorithm,
+		       const u64 *params)
+{
+	for (const struct param *param = algorithm->params; param->name; param++)
+		json_object_object_add(object, param->name,
+				       settings_value_json(param, params[param->index]));
+}

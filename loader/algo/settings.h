@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* OWNER.NAME=VALUE, checked against the table and gathered before anything is changed. */
+#ifndef KNEE_ALGO_SETTINGS_H
+#define KNEE_ALGO_SETTINGS_H
+
+#include "algo/algorithm.h"
+#include "base/json.h"
+
+/* More than all the algorithms have parameters: a parameter that is set again keeps its place. */
+#define SETTINGS_MAX 64
+
+struct setting {
+	const struct algorithm *algorithm;
+	const struct param *param;
+	u64 value;
+};
+
+struct settings {
+	struct setting items[SETTINGS_MAX];
+	size_t count;
+};
+
+int settings_parse(struct settings *settings, const char *assignment);
+/* The same, with OWNER.NAME and VALUE apart. */
+int settings_parse_pair(struct settings *settings, const char *name, const char *value);
+/* Does nothing if the algorithm has no such parameter. */
+void settings_put(struct settings *settings, const struct algorithm *algorithm, const char *name,
+		  u64 value);
+void settings_merge(struct settings *settings, const struct settings *overrides);
+bool settings_name(const struct settings *settings, const struct algorithm *algorithm);
+
+void settings_defaults(const struct algorithm *algorithm, u64 *params);
+/* Writes those that are the algorithm's, each in one store, since a program may be reading. */
+void settings_apply(const struct settings *settings, const struct algorithm *algorithm,
+		    u64 *params);
+
+/* A name for a choice, and otherwise a number in the unit's base. */
+struct json_object *settings_value_json(const struct param *param, u64 value);
+void settings_put_json(struct json_object *object, const struct algorithm *algorithm,
+		       const u64 *params);
+
+#endif

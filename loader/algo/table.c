@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* One row for each algorithm. The ranges also keep the laws' arithmetic within its stated bounds.
+ */
+#include "algo/algorithm.h"
+#include "knee/law/decbit.h"
+#include "knee/law/decbit_router.h"
+#include "knee/law/scalable.h"
+#include "knee/law/vq.h"
+#include "objects.h"
+
+#define AT(type, member) (offsetof(struct type, member) / sizeof(u64))
+#define CHOICES(...)                     \
+	.choices = (const char *const[]) \
+	{                                \
+		__VA_ARGS__, NULL        \
+	}
+
+#define LINK_PARAMS(non_ect_default)                                               \
+	{ "rate",                                                                  \
+	  AT(knee_link_params, rate_bps),                                          \
+	  UNIT_RATE,                                                               \
+	  0,                                                                       \
+	  RATE_MIN_BPS,                                                            \
+	  RATE_MAX_BPS,                                                            \
+	  "the link's rate",                                                       \
+	  .automatic = "--rate" },                                                 \
+	{                                                                          \
+		"non_ect", AT(knee_link_params, non_ect),                          \
+			.initial = (non_ect_default),                              \
+			.summary = "what a mark does to a packet that is not ECT", \
+			CHOICES("pass", "drop")                                    \
+	}
+
+/* clang-format off */
+const struct algorithm algorithms[] = {
+	{ "reno", KNEE_CONTROLLER, "Slow start, then one segment more each round trip and half on loss (RFC 5681)",
+	  cc_reno_object, { { NULL } } },
+
+	{ "decbit", KNEE_CONTROLLER, "Votes on a window of marks every two round trips (Jain, Ramakrishnan and Chiu)",
+	  cc_decbit_object, {
+		{ "cutoff", AT(decbit_params, cutoff_q32), UNIT_NUMBER, Q32(0.5), 0, Q32(1),
+		  "the share of marks that means congestion" },
+		{ "increase", AT(decbit_params, increase_q32), UNIT_NUMBER, Q32(1), Q32(0.01), Q32(1000),
+		  "segments added by an additive increase" },
+		{ "decrease", AT(decbit_params, decrease_q32), UNIT_NUMBER, Q32(0.875), Q32(0.01), Q32(0.999),
+		  "the factor of a multiplicative decrease" },
+		{ "policy", AT(decbit_params, policy), .initial = DECBIT_AIMD,
+		  .summary = "additive or multiplicative increase, then decrease",
+		  CHOICES("aimd", "aiad", "mimd", "miad") },
+		{ "mi_factor", AT(decbit_params, mi_factor_q32), UNIT_NUMBER, Q32(1.125), Q32(1.001), Q32(2),
+		  "the factor of a multiplicative increase" },
+		{ "ad_step", AT(decbit_params, ad_step_q32), UNIT_NUMBER, Q32(1), Q32(0.01), Q32(1000),
+		  "segments taken by an additive decrease" } } },
+
+	{ "scalable", KNEE_CONTROLLER, "A paced, fractional window that moves on every mark (Kelly, 2002)",
+	  cc_scalable_object, {
+		{ "a", AT(scalable_params, a_q32), UNIT_NUMBER, Q32(0.125), Q32(0.001), Q32(1),
+		  "segments added for each unmarked one" },
+		{ "baseb", AT(scalable_params, baseb_ns), UNIT_TIME, 5 * NS_PER_MS, NS_PER_US, NS_PER_S,
+		  "a mark takes the share baseb / RTT of the window" },
+		{ "bcap", AT(scalable_params, bcap_q32), UNIT_NUMBER, Q32(0.1), Q32(0.001), Q32(0.9),
+		  "the most that one mark may take" },
+		{ "grace", AT(scalable_params, grace), UNIT_COUNT, 3, 0, 6,
+		  "a new flow adds a * 2^grace; each mark lowers it" },
+		{ "pacing", AT(scalable_params, pacing), .initial = SCALABLE_PACING_RANDOM,
+		  .summary = "the gaps between segments", CHOICES("random", "even") } } },
+
+	{ "vq", KNEE_MARKER, "Marks by a virtual queue that drains slower than the link (Kelly, 2002)",
+	  mark_vq_object, {
+		LINK_PARAMS(KNEE_NON_ECT_PASS),
+		{ "theta", AT(vq_params, theta_q32), UNIT_NUMBER, Q32(0.9), Q32(0.01), Q32(1),
+		  "the virtual queue's share of the link's rate" },
+		{ "phi", AT(vq_params, phi_q32), UNIT_NUMBER, Q32(0.125), Q32(0.001), Q32(10),
+		  "marks with chance 1 - exp(-phi * backlog / size)" },
+		{ "size", AT(vq_params, size_bytes), UNIT_SIZE, 0, 20, 128 * 1024ULL - 1,
+		  "the usual packet", .automatic = "the MTU" },
+		{ "limit", AT(vq_params, limit), UNIT_COUNT, 30, 1, 1000,
+		  "the most backlog, in usual packets" } } },
+
+	{ "decbit", KNEE_MARKER, "Marks by the mean queue, sparing sources within their fair share (DEC-TR-506)",
+	  mark_decbit_object, {
+		LINK_PARAMS(KNEE_NON_ECT_PASS),
+		{ "buffer", AT(decbit_router_params, buffer_bytes), UNIT_SIZE, 0, 64, 1ULL << 30,
+		  "the real queue's limit", .automatic = "the qdisc's" },
+		{ "source", AT(decbit_router_params, source), .initial = DECBIT_SOURCE_PAIR,
+		  .summary = "a source is two addresses, one, or a 5-tuple",
+		  CHOICES("pair", "address", "flow") },
+		{ "fair", AT(decbit_router_params, fair), .initial = 1,
+		  .summary = "spare sources within their fair share", CHOICES("off", "on") },
+		{ "capacity", AT(decbit_router_params, capacity_q32), UNIT_NUMBER, Q32(0.9), Q32(0.1), Q32(1),
+		  "the share of all packets that is divided fairly" },
+		{ "cycle", AT(decbit_router_params, cycle), UNIT_COUNT, 512, 16, DECBIT_MAX_CYCLE,
+		  "the most packets in one regeneration cycle" } } },
+
+	{ NULL },
+};
+/* clang-format on */

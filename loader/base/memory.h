@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Allocation that cannot fail. The kernel holds all lasting state, so dying here loses nothing. */
+#ifndef KNEE_BASE_MEMORY_H
+#define KNEE_BASE_MEMORY_H
+
+#include <stddef.h>
+
+void *memory_zeroed(size_t count, size_t size);
+void *memory_resize(void *block, size_t count, size_t size);
+
+/* Room for one more item in an array that only this function has grown. */
+void *memory_grow(void *items, size_t count, size_t size);
+
+/* Adds a zeroed item to a struct with `items` and `count`, and points at it. */
+#define LIST_ADD(list)                                                                      \
+	((list)->items = memory_grow((list)->items, (list)->count, sizeof(*(list)->items)), \
+	 &(list)->items[(list)->count++])
+
+#endif

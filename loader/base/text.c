@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/text.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+struct text text_format(const char *format, ...)
+{
+	struct text text;
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text.s, sizeof(text.s), format, args);
+	va_end(args);
+	return text;
+}
+
+void text_copy(char *buffer, size_t size, const char *text)
+{
+	size_t length = strnlen(text, size - 1);
+
+	memmove(buffer, text, length);
+	buffer[length] = '\0';
+}
+
+void text_append(char *buffer, size_t size, const char *format, ...)
+{
+	size_t used = strlen(buffer);
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(buffer + used, size - used, format, args);
+	va_end(args);
+}
+
+void text_list(char *buffer, size_t size, const char *item)
+{
+	text_append(buffer, size, "%s%s", *buffer ? ", " : "", item);
+}
+
+bool text_starts_with(const char *text, const char *prefix)
+{
+	return !strncmp(text, prefix, strlen(prefix));
+}
+
+bool text_has_word(const char *list, const char *word)
+{
+	while (*list) {
+		size_t length = strcspn(list, " ");
+
+		if (length && length == strlen(word) && !strncmp(list, word, length))
+			return true;
+		list += length + (list[length] == ' ');
+	}
+	return false;
+}
+
+/* The length of the printable character at `at`, or 0. */
+static size_t printable_length(const unsigned char *at)
+{
+	size_t length = *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : 4;
+
+	if (*at < 0x80)
+		return *at >= ' ' && *at != 0x7f;
+	/* Overlong forms, the C1 controls, surrogates, and what lies beyond Unicode. */
+	if (*at < 0xc2 || *at > 0xf4 || ((*at == 0xc2 || *at == 0xe0) && at[1] < 0xa0) ||
+	    (*at == 0xed && at[1] >= 0xa0) || (*at == 0xf0 && at[1] < 0x90) ||
+	    (*at == 0xf4 && at[1] >= 0x90))
+		return 0;
+	for (size_t i = 1; i < length; i++)
+		if ((at[i] & 0xc0) != 0x80)
+			return 0;
+	return length;
+}
+
+void text_make_printable(char *text)
+{
+	while (*text) {
+		size_t length = printable_length((const unsigned char *)text);
+
+		if (length)
+			text += length;
+		else
+			*text++ = '?';
+	}
+}

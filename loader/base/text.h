@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Strings in fixed buffers. Whatever does not fit is cut off. */
+#ifndef KNEE_BASE_TEXT_H
+#define KNEE_BASE_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/error.h"
+
+/* Small enough to return by value: text_format(...).s lives to the end of the statement. */
+struct text {
+	char s[128];
+};
+
+struct text text_format(const char *format, ...) PRINTF_LIKE(1);
+void text_copy(char *buffer, size_t size, const char *text);
+void text_append(char *buffer, size_t size, const char *format, ...) PRINTF_LIKE(3);
+/* Adds one item to a list that reads "a, b, c". */
+void text_list(char *buffer, size_t size, const char *item);
+bool text_starts_with(const char *text, const char *prefix);
+/* Whether a list that spaces divide holds a word. */
+bool text_has_word(const char *list, const char *word);
+/* Replaces each control character and each byte that is not UTF-8 with '?'. */
+void text_make_printable(char *text);
+
+#endif

@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/units.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#define KI 1024ULL
+
+struct suffix {
+	const char *text;
+	u64 scale;
+};
+
+/* The suffixes that units_format may use come first, largest first. */
+static const struct unit_table {
+	const char *noun;
+	const char *example;
+	const char *base_name;
+	double per_base;
+	size_t printed;
+	struct suffix suffixes[20];
+} tables[] = {
+	[UNIT_COUNT] = { "a whole number", "16", "", 1, 1, { { "", 1 } } },
+	[UNIT_NUMBER] = { "a number", "0.9", "", 0x1p32, 1, { { "", Q32_ONE }, { "%", Q32_ONE } } },
+	/* tc reads a bare time as microseconds, which nobody who types `--rtt 100` means. */
+	[UNIT_TIME] = { "a time",
+			"100ms",
+			"s",
+			1e9,
+			4,
+			{ { "s", NS_PER_S },
+			  { "ms", NS_PER_MS },
+			  { "us", NS_PER_US },
+			  { "ns", 1 },
+			  { "sec", NS_PER_S },
+			  { "secs", NS_PER_S },
+			  { "msec", NS_PER_MS },
+			  { "msecs", NS_PER_MS },
+			  { "usec", NS_PER_US },
+			  { "usecs", NS_PER_US },
+			  { "nsec", 1 },
+			  { "nsecs", 1 },
+			  { "min", 60 * NS_PER_S },
+			  { "h", 3600 * NS_PER_S } } },
+	[UNIT_RATE] = { "a rate",
+			"30mbit",
+			"bit/s",
+			1,
+			5,
+			{ { "tbit", 1000000000000 },
+			  { "gbit", 1000000000 },
+			  { "mbit", 1000000 },
+			  { "kbit", 1000 },
+			  { "bit", 1 },
+			  { "", 1 },
+			  { "kibit", KI },
+			  { "mibit", KI *KI },
+			  { "gibit", KI *KI *KI },
+			  { "tibit", KI *KI *KI *KI },
+			  { "bps", 8 },
+			  { "kbps", 8000 },
+			  { "mbps", 8000000 },
+			  { "gbps", 8000000000 },
+			  { "tbps", 8000000000000 },
+			  { "kibps", 8 * KI },
+			  { "mibps", 8 * KI *KI },
+			  { "gibps", 8 * KI *KI *KI },
+			  { "tibps", 8 * KI *KI *KI *KI } } },
+	[UNIT_SIZE] = { "a size",
+			"128kb",
+			"bytes",
+			1,
+			4,
+			{ { "gb", KI *KI *KI },
+			  { "mb", KI *KI },
+			  { "kb", KI },
+			  { "b", 1 },
+			  { "", 1 },
+			  { "k", KI },
+			  { "m", KI *KI },
+			  { "g", KI *KI *KI },
+			  { "kbit", KI / 8 },
+			  { "mbit", KI *KI / 8 },
+			  { "gbit", KI *KI *KI / 8 } } },
+};
+
+static bool is_digit(char c)
+{
+	return c >= '0' && c <= '9';
+}
+
+/* strtod would follow the locale, and take signs, hexadecimal and "nan". NULL: no number. */
+static const char *read_decimal(const char *at, long double *number)
+{
+	int digits = 0, exponent = 0;
+	bool fraction = false;
+
+	for (*number = 0; is_digit(*at) || (*at == '.' && !fraction); at++) {
+		if (*at == '.') {
+			fraction = true;
+			continue;
+		}
+		*number = *number * 10 + (*at - '0');
+		exponent -= fraction;
+		if (++digits > 64)
+			return NULL;
+	}
+	if ((*at == 'e' || *at == 'E') && is_digit(at[1 + (at[1] == '-' || at[1] == '+')])) {
+		int sign = at[1] == '-' ? -1 : 1, power = 0;
+
+		for (at += is_digit(at[1]) ? 1 : 2; is_digit(*at) && power < 100; at++)
+			power = power * 10 + (*at - '0');
+		exponent += sign * power;
+	}
+	*number = exponent < 0 ? *number / powl(10, -exponent) : *number * powl(10, exponent);
+	return digits ? at : NULL;
+}
+
+static const struct suffix *find_suffix(const struct unit_table *table, const char *text)
+{
+	for (const struct suffix *suffix = table->suffixes; suffix->text; suffix++)
+		if (!strcasecmp(suffix->text, text))
+			return suffix;
+	return NULL;
+}
+
+int units_parse(enum unit unit, const char *text, u64 min, u64 max, u64 *value)
+{
+	const struct unit_table *table = &tables[unit];
+	const struct suffix *suffix = NULL;
+	long double number;
+	const char *rest = read_decimal(text, &number);
+
+	if (rest) {
+		if (*rest == ',' && is_digit(rest[1]))
+			return fail_usage(
+				"'%.40s' has a comma; write decimals with a point, and thousands with nothing",
+				text);
+		suffix = find_suffix(table, rest[0] == ' ' && rest[1] ? rest + 1 : rest);
+		if (!suffix && !*rest && number != 0)
+			return fail_usage("'%.40s' needs a unit, as in %s", text, table->example);
+		if (!suffix && !*rest)
+			suffix = table->suffixes;
+	}
+	if (!suffix || (unit == UNIT_COUNT && number != floorl(number)))
+		return fail_usage("'%.40s' is not %s; write it like %s", text, table->noun,
+				  table->example);
+
+	number = roundl(number * (long double)suffix->scale / (*suffix->text == '%' ? 100 : 1));
+	if (number < (long double)min || number > (long double)max)
+		return fail_usage("%.40s is out of range; choose from %s to %s", text,
+				  units_format(unit, min).s, units_format(unit, max).s);
+	*value = (u64)number;
+	return 0;
+}
+
+static struct text without_trailing_zeros(struct text number, const char *suffix)
+{
+	size_t length = strlen(number.s);
+
+	while (number.s[length - 1] == '0')
+		length--;
+	return text_format("%.*s%s", (int)(length - (number.s[length - 1] == '.')), number.s,
+			   suffix);
+}
+
+struct text units_format(enum unit unit, u64 value)
+{
+	const struct unit_table *table = &tables[unit];
+	const struct suffix *suffix = table->suffixes;
+
+	/* Decimal prefixes show any value exactly; binary ones only a multiple. */
+	while (value && suffix < &table->suffixes[table->printed - 1] &&
+	       (value < suffix->scale || (unit == UNIT_SIZE && value % suffix->scale)))
+		suffix++;
+	if (unit == UNIT_NUMBER)
+		return without_trailing_zeros(text_format("%.9f", units_to_double(unit, value)),
+					      "");
+	return without_trailing_zeros(
+		text_format("%llu.%012llu", value / suffix->scale,
+			    value % suffix->scale * (1000000000000 / suffix->scale)),
+		value ? suffix->text : "");
+}
+
+double units_to_double(enum unit unit, u64 value)
+{
+	return (double)value / tables[unit].per_base;
+}
+
+const char *units_base_name(enum unit unit)
+{
+	return tables[unit].base_name;
+}
+
+struct text units_brief(double value)
+{
+	static const char *const prefixes[] = { "", "k", "M", "G", "T" };
+	size_t i = 0;
+
+	for (; value >= 999.5 && i + 1 < ARRAY_SIZE(prefixes); i++)
+		value /= 1000;
+	return text_format("%.*f%s",
+			   !i || value >= 99.95 ? 0 :
+			   value >= 9.995	? 1 :
+						  2,
+			   value, prefixes[i]);
+}

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
+#include "base/stop.h"
+#include "cmd/cli.h"
+#include "cmd/live.h"
+#include "top/view.h"
+
+/* One link for all three, on which Reno's sawtooth takes a few seconds: the pipe holds 33 packets
+ * and the buffer 43. */
+#define LINK_BPS 10000000
+#define LINK_RTT_NS (40 * NS_PER_MS)
+#define LINK_BUFFER_BYTES (64 * 1024ULL)
+#define WARMUP_NS (5 * NS_PER_S)
+#define STREAM_PERIOD_NS (500 * NS_PER_MS)
+
+#define ROW "%-14s %-10s %12s %12s %8s %8s\n"
+
+enum {
+	OPTION_DURATION = OPTION_OWN
+};
+
+static const struct scene {
+	const char *title;
+	const char *flows;
+	const char *caption;
+} scenes[] = {
+	{ "1/3  Reno (1988)", "2:knee_reno",
+	  "Reno hears of congestion only by loss. Watch each window climb until the buffer overflows, then halve: a sawtooth. The link is full, and so is its queue." },
+	{ "2/3  DECbit (1987)", "2:knee_decbit",
+	  "The router sets a bit once its mean queue passes one packet. Watch the windows step up by one and down by an eighth: small teeth, a short queue, no loss." },
+	{ "3/3  Scalable TCP (2002)", "2:knee_scalable",
+	  "A virtual queue marks before any real one forms, and every mark trims the window. Watch the queue stay near zero. The price is a link left partly idle." },
+};
+
+static u64 duration_ns = 15 * NS_PER_S;
+
+static struct summary *play(const struct scene *scene, struct scenario *scenario, struct live *live)
+{
+	bool on_screen = view_is_possible();
+	struct run_observer observer =
+		on_screen ? live_view(live) : live_stream(live, STREAM_PERIOD_NS);
+
+	scenario->routers[0].rate_bps = LINK_BPS;
+	scenario->routers[0].buffer_bytes = LINK_BUFFER_BYTES;
+	scenario->rtt_ns = LINK_RTT_NS;
+	scenario->warmup_ns = min_u64(WARMUP_NS, duration_ns);
+	scenario->duration_ns = duration_ns;
+	if (scenario_add_flows(scenario, scene->flows) || scenario_resolve(scenario))
+		return NULL;
+	live->title = scene->title;
+	live->caption = scene->caption;
+	if (!on_screen)
+		printf("%s== %s\n%s\n\n", scene == scenes ? "" : "\n", scene->title,
+		       scene->caption);
+	return run_scenario(scenario, &observer, 1);
+}
+
+static void print_table(struct summary *const *summaries, size_t count)
+{
+	bool disturbed = false;
+
+	printf("\nTwo flows on one link: %s, %s round trip, %s buffer\n\n",
+	       units_format(UNIT_RATE, LINK_BPS).s, units_format(UNIT_TIME, LINK_RTT_NS).s,
+	       units_format(UNIT_SIZE, LINK_BUFFER_BYTES).s);
+	printf(ROW, "controller", "router", "throughput", "queue delay", "loss", "marked");
+	for (size_t i = 0; i < count && summaries[i] && summaries[i]->measured_s > 0; i++) {
+		const struct scenario *scenario = summaries[i]->scenario;
+		const struct link_summary *link = summary_bottleneck(summaries[i]);
+
+		printf(ROW, scenario->groups[0].cc,
+		       scenario->routers[0].marker ? scenario->routers[0].marker->name :
+						     "drop-tail",
+		       text_format("%.2f Mbit/s", summary_goodput_bps(summaries[i]) / 1e6).s,
+		       text_format("%.2f ms", link->delay_mean_ms).s,
+		       text_format("%.2f%%", 100 * link->drop_rate).s,
+		       text_format("%.1f%%", 100 * link->mark_rate).s);
+		disturbed |= summaries[i]->disturbed;
+	}
+	fflush(stdout);
+	if (disturbed)
+		cli_note(
+			"the machine was too busy to keep the link's time, so these figures are rough");
+}
+
+static int run(void)
+{
+	struct scenario *scenarios[ARRAY_SIZE(scenes)] = {};
+	struct summary *summaries[ARRAY_SIZE(scenes)] = {};
+	struct live live = {};
+	int status = 0;
+
+	stop_catch_signals();
+	for (size_t i = 0; i < ARRAY_SIZE(scenes) && !status && !stop_requested(); i++) {
+		scenarios[i] = scenario_new();
+		summaries[i] = play(&scenes[i], scenarios[i], &live);
+		status = summaries[i] ? 0 : -1;
+	}
+	live_close(&live);
+	if (!status && summaries[0] && summaries[0]->measured_s > 0)
+		print_table(summaries, ARRAY_SIZE(scenes));
+	for (size_t i = 0; i < ARRAY_SIZE(scenes); i++) {
+		summary_free(summaries[i]);
+		free(scenarios[i]);
+	}
+	return status;
+}
+
+static int option(int key, const char *value)
+{
+	if (key != OPTION_DURATION)
+		return cli_extra_argument(value);
+	return units_parse(UNIT_TIME, value, NS_PER_S, SCENARIO_MAX_TIME_NS, &duration_ns);
+}
+
+static const struct argp_option options[] = {
+	{ "duration", OPTION_DURATION, "TIME", 0, "Measure each controller for this long (15s)" },
+	{},
+};
+
+const struct command cmd_demo = {
+	.name = "demo",
+	.summary = "Show the three controllers in turn on one link",
+	.options = options,
+	.option = option,
+	.run = run,
+};

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "algo/settings.h"
+#include "cmd/cli.h"
+
+static bool as_json;
+
+static void print_algorithm(const struct algorithm *algorithm)
+{
+	printf("\n%s (%s)\n  %s\n", algorithm_full_name(algorithm).s,
+	       algorithm_kind_name(algorithm->kind), algorithm->summary);
+	for (const struct param *param = algorithm->params; param->name; param++)
+		printf("    %-17s %-11s %-22s %s\n",
+		       text_format("%s.%s", algorithm->name, param->name).s,
+		       param->automatic ? param->automatic : param_format(param, param->initial).s,
+		       param_format_range(param).s, param->summary);
+}
+
+static void put_param(struct json_object *object, const struct param *param)
+{
+	struct json_object *choices;
+
+	json_put_text(object, "name", param->name);
+	json_put_text(object, "summary", param->summary);
+	json_put_text(object, "unit", units_base_name(param->unit));
+	json_object_object_add(object, "default",
+			       param->automatic ? NULL :
+						  settings_value_json(param, param->initial));
+	if (!param->choices) {
+		json_object_object_add(object, "min", settings_value_json(param, param->min));
+		json_object_object_add(object, "max", settings_value_json(param, param->max));
+		return;
+	}
+	choices = json_put_array(object, "choices");
+	for (const char *const *choice = param->choices; *choice; choice++)
+		json_object_array_add(choices, json_object_new_string(*choice));
+}
+
+static void print_json(void)
+{
+	struct json_object *document = json_document();
+	struct json_object *controllers = json_put_array(document, "controllers");
+	struct json_object *markers = json_put_array(document, "markers");
+
+	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++) {
+		struct json_object *object = json_push_object(
+			algorithm->kind == KNEE_CONTROLLER ? controllers : markers);
+		struct json_object *params;
+
+		json_put_text(object, "name", algorithm_full_name(algorithm).s);
+		json_put_text(object, "summary", algorithm->summary);
+		params = json_put_array(object, "params");
+		for (const struct param *param = algorithm->params; param->name; param++)
+			put_param(json_push_object(params), param);
+	}
+	cli_print_json(document);
+}
+
+static int run(void)
+{
+	if (as_json) {
+		print_json();
+		return 0;
+	}
+	printf("    %-17s %-11s %-22s %s\n", "PARAMETER", "DEFAULT", "RANGE", "MEANING");
+	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++)
+		print_algorithm(algorithm);
+	return 0;
+}
+
+static int option(int key, const char *value)
+{
+	as_json = true;
+	return key == OPTION_JSON ? 0 : cli_extra_argument(value);
+}
+
+const struct command cmd_list = {
+	.name = "list",
+	.summary = "Show the algorithms and their parameters",
+	.options = (const struct argp_option[]){ CLI_JSON_OPTION, {} },
+	.option = option,
+	.run = run,
+};

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "cmd/cli.h"
+#include "kernel/controller.h"
+#include "kernel/marker.h"
+
+enum {
+	OPTION_DEV = OPTION_OWN
+};
+
+static struct settings settings;
+static const char *interface;
+
+struct targets {
+	struct instance *items;
+	size_t count;
+};
+
+static int require_target(const struct targets *targets, const struct algorithm *algorithm)
+{
+	struct text name = algorithm_full_name(algorithm);
+	bool found = false;
+
+	for (size_t i = 0; i < targets->count; i++) {
+		if (strcmp(instance_name(&targets->items[i]).s, name.s) != 0)
+			continue;
+		if (instance_require_layout(&targets->items[i]))
+			return -1;
+		found = true;
+	}
+	if (found)
+		return 0;
+	if (algorithm->kind == KNEE_CONTROLLER)
+		return fail("%s is not loaded; run `knee load %s`", name.s, algorithm->name);
+	if (interface)
+		return fail("%s has no %s marker; add one with `knee mark`", interface, name.s);
+	return fail("no interface in this namespace has a %s marker; add one with `knee mark`",
+		    name.s);
+}
+
+/* Every setting must have somewhere to go before any is made. */
+static int apply(const struct controllers *controllers, const struct markers *markers, int ifindex)
+{
+	struct targets targets = {};
+	int status = 0;
+
+	for (size_t i = 0; i < controllers->count; i++)
+		if (controllers->items[i].registered ||
+		    controller_has_flows(&controllers->items[i]))
+			*LIST_ADD(&targets) = controllers->items[i].instance;
+	for (size_t i = 0; i < markers->count; i++)
+		if (!ifindex || markers->items[i].link.index == ifindex)
+			*LIST_ADD(&targets) = markers->items[i].instance;
+
+	for (size_t i = 0; i < settings.count && !status; i++)
+		status = require_target(&targets, settings.items[i].algorithm);
+	for (size_t i = 0; i < targets.count && !status; i++)
+		settings_apply(&settings, targets.items[i].algorithm,
+			       targets.items[i].control->params);
+	free(targets.items);
+	return status;
+}
+
+static int change(void)
+{
+	struct controllers controllers = {};
+	struct markers markers = {};
+	struct link link = {};
+	int status;
+
+	if (interface && netlink_find_link(interface, &link))
+		return fail_within("cannot tune %.40s", interface);
+	status = controllers_scan(&controllers) || markers_scan(&markers) ?
+			 -1 :
+			 apply(&controllers, &markers, link.index);
+	controllers_close(&controllers);
+	markers_close(&markers);
+	return status;
+}
+
+static int run(void)
+{
+	if (!settings.count)
+		return fail_usage("name what to set, as in `knee set scalable.baseb=5ms`");
+	return cli_change(change);
+}
+
+static int option(int key, const char *value)
+{
+	if (key != OPTION_DEV)
+		return settings_parse(&settings, value);
+	interface = value;
+	return 0;
+}
+
+static const struct argp_option options[] = {
+	{ "dev", OPTION_DEV, "IFACE", 0,
+	  "Tune only this interface's marker, not all in the namespace" },
+	{},
+};
+
+const struct command cmd_set = {
+	.name = "set",
+	.summary = "Change parameters, for running flows too",
+	.arguments = "OWNER.NAME=VALUE...",
+	.options = options,
+	.option = option,
+	.run = run,
+};

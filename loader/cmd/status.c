@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
+#include "algo/algorithm.h"
+#include "cmd/cli.h"
+#include "kernel/host.h"
+#include "telemetry/status.h"
+
+#define SOURCES_SHOWN 10
+
+static bool as_json;
+
+static const char *text_of(struct json_object *object, const char *key)
+{
+	return json_object_get_string(json_object_object_get(object, key));
+}
+
+static u64 count_of(struct json_object *object, const char *key)
+{
+	return json_object_get_uint64(json_object_object_get(object, key));
+}
+
+static double percent_marked(struct json_object *object)
+{
+	return 100 * (double)count_of(object, "marked") / fmax((double)count_of(object, "seen"), 1);
+}
+
+/* As `knee set` would take them. */
+static void print_params(struct json_object *object, enum knee_kind kind)
+{
+	const struct algorithm *algorithm = algorithm_find(kind, text_of(object, "name"));
+	struct json_object *params = json_object_object_get(object, "params");
+
+	for (const struct param *param = algorithm->params; param->name; param++) {
+		struct json_object *value = json_object_object_get(params, param->name);
+		u64 stored = (u64)llround(json_object_get_double(value) /
+					  units_to_double(param->unit, 1));
+
+		printf("%s%s=%s%s", param == algorithm->params ? "  " : " ", param->name,
+		       param->choices ? json_object_get_string(value) :
+					param_format(param, stored).s,
+		       param[1].name ? "" : "\n");
+	}
+}
+
+static void print_controller(struct json_object *controller)
+{
+	printf("controller %s (%s)\n", text_of(controller, "name"), text_of(controller, "state"));
+	if (text_of(controller, "error")) {
+		printf("  %s\n", text_of(controller, "error"));
+		return;
+	}
+	print_params(controller, KNEE_CONTROLLER);
+	printf("  flows %llu, without ECN %llu, ever %llu, untracked %llu\n",
+	       count_of(controller, "flows"), count_of(controller, "flows_without_ecn"),
+	       count_of(controller, "flows_started"), count_of(controller, "flows_untracked"));
+}
+
+static void print_sources(struct json_object *sources)
+{
+	size_t count = json_object_array_length(sources);
+
+	for (size_t i = 0; i < count && i < SOURCES_SHOWN; i++) {
+		struct json_object *source = json_object_array_get_idx(sources, i);
+
+		printf("  source %s > %s: seen %llu, marked %llu (%.1f%%)\n",
+		       text_of(source, "src"),
+		       text_of(source, "dst") ? text_of(source, "dst") : "any",
+		       count_of(source, "seen"), count_of(source, "marked"),
+		       percent_marked(source));
+	}
+	if (count > SOURCES_SHOWN)
+		printf("  and %zu more sources, which --json lists\n", count - SOURCES_SHOWN);
+}
+
+static void print_marker(struct json_object *marker)
+{
+	struct json_object *qdisc = json_object_object_get(marker, "qdisc");
+
+	printf("marker %s on %s\n", text_of(marker, "name"), text_of(marker, "interface"));
+	if (text_of(marker, "error")) {
+		printf("  %s\n", text_of(marker, "error"));
+		return;
+	}
+	print_params(marker, KNEE_MARKER);
+	printf("  seen %llu, marked %llu (%.1f%%), dropped %llu, not ECT %llu, not understood %llu\n",
+	       count_of(marker, "seen"), count_of(marker, "marked"), percent_marked(marker),
+	       count_of(marker, "dropped"), count_of(marker, "not_ect"),
+	       count_of(marker, "not_understood"));
+	printf("  qdisc %s: backlog %llu bytes, drops %llu\n", text_of(qdisc, "kind"),
+	       count_of(qdisc, "backlog_bytes"), count_of(qdisc, "drops"));
+	print_sources(json_object_object_get(marker, "sources"));
+}
+
+static void print_each(struct json_object *array, void (*print)(struct json_object *),
+		       const char *if_empty)
+{
+	if (!json_object_array_length(array))
+		puts(if_empty);
+	for (size_t i = 0; i < json_object_array_length(array); i++)
+		print(json_object_array_get_idx(array, i));
+}
+
+static int run(void)
+{
+	struct json_object *status = host_require_privilege() ? NULL : status_collect();
+
+	if (!status)
+		return -1;
+	if (as_json) {
+		cli_print_json(status);
+		return 0;
+	}
+	print_each(json_object_object_get(status, "controllers"), print_controller,
+		   "No controller is loaded; `knee load` loads them.");
+	print_each(json_object_object_get(status, "markers"), print_marker,
+		   "No interface in this namespace is marked; `knee mark` marks one.");
+	json_object_put(status);
+	return 0;
+}
+
+static int option(int key, const char *value)
+{
+	as_json = true;
+	return key == OPTION_JSON ? 0 : cli_extra_argument(value);
+}
+
+const struct command cmd_status = {
+	.name = "status",
+	.summary = "Show what is loaded, with its parameters and counters",
+	.options = (const struct argp_option[]){ CLI_JSON_OPTION, {} },
+	.option = option,
+	.run = run,
+};

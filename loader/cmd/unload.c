@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "cmd/cli.h"
+#include "kernel/loadout.h"
+
+static struct loadout wanted;
+
+static int change(void)
+{
+	bool named = wanted.count, any = false;
+
+	if (!named)
+		loadout_add_all(&wanted);
+	if (loadout_unload(&wanted))
+		return -1;
+	for (size_t i = 0; i < wanted.count; i++) {
+		const struct loadout_item *item = &wanted.items[i];
+		struct text name = algorithm_full_name(item->algorithm);
+
+		if (item->flows)
+			cli_note("%s unloaded; its open flows (%ld) keep it until they close",
+				 name.s, item->flows);
+		else if (item->changed || named)
+			cli_note("%s %s", name.s, item->changed ? "unloaded" : "was not loaded");
+		any |= item->changed;
+	}
+	if (!named && !any)
+		cli_note("no controller was loaded");
+	return 0;
+}
+
+static int run(void)
+{
+	return cli_change(change);
+}
+
+static int option(int key, const char *value)
+{
+	return loadout_add(&wanted, value);
+}
+
+const struct command cmd_unload = {
+	.name = "unload",
+	.summary = "Unregister controllers; if none is named, all of knee's",
+	.arguments = "[CONTROLLER...]",
+	.option = option,
+	.run = run,
+};

@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "kernel/controller.h"
+
+#include <bpf/bpf.h>
+#include <bpf/libbpf.h>
+#include <errno.h>
+#include <gelf.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "kernel/host.h"
+
+#define RUN_SUFFIX ".r"
+#define RELEASE_PATIENCE_NS (2 * NS_PER_S)
+
+/* How the kernel's value for any struct_ops map begins. */
+struct ops_value {
+	u32 references;
+	u32 state;
+};
+
+#define OPS_STATE_IN_USE 1
+
+/* Returns false if the map has gone. */
+static bool read_registration(u32 ops_map_id, bool *registered)
+{
+	int fd = bpf_map_get_fd_by_id(ops_map_id);
+	struct bpf_map_info info = {};
+	u32 size = sizeof(info), zero = 0;
+	struct ops_value *value;
+
+	if (fd < 0)
+		return false;
+	bpf_obj_get_info_by_fd(fd, &info, &size);
+	value = memory_zeroed(1, info.value_size + sizeof(*value));
+	*registered = !bpf_map_lookup_elem(fd, &zero, value) && value->state == OPS_STATE_IN_USE;
+	free(value);
+	close(fd);
+	return true;
+}
+
+int controllers_scan(struct controllers *all)
+{
+	u32 id = 0;
+	int code;
+
+	*all = (struct controllers){};
+	while (!(code = bpf_map_get_next_id(id, &id))) {
+		struct controller found;
+		const struct knee_identity *identity;
+
+		if (!instance_open(id, &found.instance))
+			continue;
+		identity = &found.instance.control->identity;
+		if (identity->kind == KNEE_CONTROLLER &&
+		    read_registration(identity->ops_map_id, &found.registered))
+			*LIST_ADD(all) = found;
+		else
+			instance_close(&found.instance);
+	}
+	if (code == -ENOENT)
+		return 0;
+	controllers_close(all);
+	return fail("cannot list BPF maps (%s); run as root, outside any user namespace",
+		    strerror(-code));
+}
+
+void controllers_close(struct controllers *all)
+{
+	for (size_t i = 0; i < all->count; i++)
+		instance_close(&all->items[i].instance);
+	free(all->items);
+	*all = (struct controllers){};
+}
+
+struct controller *controllers_find(const struct controllers *all,
+				    const struct algorithm *algorithm)
+{
+	for (size_t i = 0; i < all->count; i++) {
+		const struct knee_identity *identity = &all->items[i].instance.control->identity;
+
+		if (all->items[i].registered && identity->owner != KNEE_OWNER_RUN &&
+		    !strncmp(identity->name, algorithm->name, sizeof(identity->name)))
+			return &all->items[i];
+	}
+	return NULL;
+}
+
+struct text controller_kernel_name(const struct algorithm *algorithm, enum knee_owner owner)
+{
+	if (owner != KNEE_OWNER_RUN)
+		return algorithm_full_name(algorithm);
+	return text_format("%.*s" RUN_SUFFIX, (int)(KNEE_NAME_SIZE - sizeof(RUN_SUFFIX)),
+			   algorithm_full_name(algorithm).s);
+}
+
+/* libbpf before 1.4 gives no way to a struct_ops map's value, so the name changes in the file. */
+static int rename_in_object(char *bytes, size_t size, const char *from, const char *to)
+{
+	Elf *elf = elf_version(EV_CURRENT) == EV_NONE ? NULL : elf_memory(bytes, size);
+	Elf_Scn *section = NULL;
+	char *name = NULL;
+	size_t strings = 0;
+	GElf_Shdr header;
+
+	elf_getshdrstrndx(elf, &strings);
+	while (!name && (section = elf_nextscn(elf, section)) && gelf_getshdr(section, &header))
+		if (!strcmp(elf_strptr(elf, strings, header.sh_name), ".struct_ops"))
+			name = memmem(bytes + header.sh_offset, header.sh_size, from,
+				      strlen(from) + 1);
+	elf_end(elf);
+	if (!name)
+		return fail("its object does not register %s", from);
+	text_copy(name, KNEE_NAME_SIZE, to);
+	return 0;
+}
+
+static int register_object(struct bpf_object *object, const struct algorithm *algorithm,
+			   enum knee_owner owner, struct controller *controller)
+{
+	struct bpf_map *ops =
+		bpf_object__find_map_by_name(object, algorithm_full_name(algorithm).s);
+	struct knee_identity *identity = &controller->instance.control->identity;
+	struct bpf_link *link;
+
+	identity->owner = owner;
+	identity->ops_map_id = object_id_of_map(bpf_map__fd(ops));
+	link = bpf_map__attach_struct_ops(ops);
+	if (!link && errno == EEXIST)
+		return fail(
+			"another tool has registered a controller of that name; `bpftool struct_ops` shows it");
+	if (!link)
+		return fail_code(errno, "the kernel would not register it");
+	/* The registration is the kernel's now, and outlives this process. */
+	bpf_link__disconnect(link);
+	bpf_link__destroy(link);
+	controller->registered = true;
+	return 0;
+}
+
+int controller_load(const struct algorithm *algorithm, const struct settings *settings,
+		    enum knee_owner owner, struct controller *controller)
+{
+	struct text name = algorithm_full_name(algorithm);
+	struct bpf_object *object = NULL;
+	size_t size;
+	const void *original = algorithm->object(&size);
+	char *bytes = memcpy(memory_zeroed(1, size), original, size);
+
+	*controller = (struct controller){};
+	if (!host_require_btf() &&
+	    !rename_in_object(bytes, size, name.s, controller_kernel_name(algorithm, owner).s))
+		object = object_load(name.s, bytes, size);
+	if (object && !instance_create(object, algorithm, settings, &controller->instance))
+		register_object(object, algorithm, owner, controller);
+	object_close(object);
+	free(bytes);
+	if (controller->registered)
+		return 0;
+	instance_close(&controller->instance);
+	return fail_within("cannot load %s", name.s);
+}
+
+int controller_unregister(struct controller *controller)
+{
+	int fd, code;
+	u32 zero = 0;
+
+	if (!controller->registered)
+		return 0;
+	fd = bpf_map_get_fd_by_id(controller->instance.control->identity.ops_map_id);
+	code = fd < 0 ? fd : bpf_map_delete_elem(fd, &zero);
+	if (fd >= 0)
+		close(fd);
+	if (code)
+		return fail_code(code, "cannot unload %s", instance_name(&controller->instance).s);
+	controller->registered = false;
+	return 0;
+}
+
+int controllers_unregister_owned(enum knee_owner owner)
+{
+	struct controllers all;
+	int status = controllers_scan(&all);
+
+	for (size_t i = 0; i < all.count && !status; i++)
+		if (all.items[i].instance.control->identity.owner == owner)
+			status = controller_unregister(&all.items[i]);
+	controllers_close(&all);
+	return status;
+}
+
+void controller_await_release(u32 ops_map_id)
+{
+	u64 deadline_ns = clock_now_ns() + RELEASE_PATIENCE_NS;
+	u32 next;
+
+	while (!bpf_map_get_next_id(ops_map_id - 1, &next) && next == ops_map_id &&
+	       clock_now_ns() < deadline_ns)
+		clock_sleep(5 * NS_PER_MS);
+}
+
+long controller_read_flows(const struct controller *controller, struct knee_flow **flows)
+{
+	void *keys, *values;
+	long count = object_read_table(controller->instance.control->table_map_id, sizeof(u64),
+				       sizeof(**flows), &keys, &values);
+
+	free(keys);
+	*flows = values;
+	return count;
+}
+
+bool controller_has_flows(const struct controller *controller)
+{
+	u32 table_id =
+		controller->instance.algorithm ? controller->instance.control->table_map_id : 0;
+	int fd = bpf_map_get_fd_by_id(table_id);
+	bool any;
+	u64 key;
+
+	if (fd < 0)
+		return false;
+	any = !bpf_map_get_next_key(fd, NULL, &key);
+	close(fd);
+	return any;
+}

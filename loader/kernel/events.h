@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* An event for every ACK, from any number of controllers, through one ring buffer of our own. */
+#ifndef KNEE_KERNEL_EVENTS_H
+#define KNEE_KERNEL_EVENTS_H
+
+#include "kernel/controller.h"
+
+struct events;
+
+/* Returns false to end the present events_drain. */
+typedef bool events_handler(const struct knee_flow *flow, void *context);
+
+/* NULL on failure. */
+struct events *events_open(events_handler *handler, void *context);
+void events_close(struct events *events);
+
+/* Makes the subscriptions match the list: new controllers join, and those that have gone leave. */
+int events_follow(struct events *events, const struct controllers *controllers);
+void events_drain(struct events *events);
+/* Events that found the ring full, since it was opened. */
+u64 events_lost(const struct events *events);
+
+#endif

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "kernel/host.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/capability.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/text.h"
+
+#define BTF_PATH "/sys/kernel/btf/vmlinux"
+#define LOCK_PATH "/run/knee.lock"
+/* A holder needs a second at most, or a minute under an emulator. Longer, and it is stopped. */
+#define LOCK_PATIENCE_NS (120 * NS_PER_S)
+
+static int lock_fd = -1;
+static int lock_depth;
+
+int host_require_privilege(void)
+{
+	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
+	struct __user_cap_data_struct data[_LINUX_CAPABILITY_U32S_3] = {};
+	/* Finding a map by its id takes CAP_SYS_ADMIN, which also stands in for CAP_BPF. */
+	u32 needed = CAP_TO_MASK(CAP_SYS_ADMIN) | CAP_TO_MASK(CAP_NET_ADMIN);
+
+	if (syscall(SYS_capget, &header, data) || (data[0].effective & needed) != needed)
+		return fail("this needs root (CAP_SYS_ADMIN and CAP_NET_ADMIN); run it with sudo");
+	return 0;
+}
+
+int host_require_btf(void)
+{
+	struct stat status;
+
+	if (stat(BTF_PATH, &status) || !S_ISREG(status.st_mode))
+		return fail("the kernel shows no BTF at " BTF_PATH
+			    "; mount /sys, or boot a kernel with CONFIG_DEBUG_INFO_BTF=y");
+	return 0;
+}
+
+int host_read_sysctl(const char *path, char *value, size_t size)
+{
+	int fd = open(text_format("/proc/sys/%s", path).s, O_RDONLY | O_CLOEXEC);
+	ssize_t length = fd < 0 ? -1 : read(fd, value, size - 1);
+	int code = errno;
+
+	if (fd >= 0)
+		close(fd);
+	value[length < 0 ? 0 : length] = '\0';
+	value[strcspn(value, "\n")] = '\0';
+	return length < 0 ? fail_code(code, "cannot read /proc/sys/%s", path) : 0;
+}
+
+int host_write_sysctl(const char *path, const char *value)
+{
+	int fd = open(text_format("/proc/sys/%s", path).s, O_WRONLY | O_CLOEXEC);
+	ssize_t length = fd < 0 ? -1 : write(fd, value, strlen(value));
+	int code = errno;
+
+	if (fd >= 0)
+		close(fd);
+	return length < 0 ? fail_code(code, "cannot write /proc/sys/%s", path) : 0;
+}
+
+bool host_has_controller(const char *name)
+{
+	char available[2048];
+
+	return !host_read_sysctl("net/ipv4/tcp_available_congestion_control", available,
+				 sizeof(available)) &&
+	       text_has_word(available, name);
+}
+
+/* The holder removes the file, so a lock counts only while the path still leads to it. */
+static bool try_lock(int fd)
+{
+	struct stat held, named;
+
+	return !flock(fd, LOCK_EX | LOCK_NB) && !fstat(fd, &held) && !stat(LOCK_PATH, &named) &&
+	       held.st_ino == named.st_ino;
+}
+
+int host_lock(void)
+{
+	u64 deadline_ns = clock_now_ns() + LOCK_PATIENCE_NS;
+
+	while (lock_fd < 0) {
+		int fd = open(LOCK_PATH, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+
+		if (fd < 0)
+			return fail_code(errno, "cannot open " LOCK_PATH);
+		if (try_lock(fd)) {
+			lock_fd = fd;
+			break;
+		}
+		close(fd);
+		if (clock_now_ns() > deadline_ns)
+			return fail("another knee command holds " LOCK_PATH
+				    "; let it go on, or end it");
+		clock_sleep(5 * NS_PER_MS);
+	}
+	lock_depth++;
+	return 0;
+}
+
+void host_unlock(void)
+{
+	if (--lock_depth)
+		return;
+	unlink(LOCK_PATH);
+	close(lock_fd);
+	lock_fd = -1;
+}

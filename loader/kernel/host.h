@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the machine must allow, its sysctls, and the lock that takes changes one at a time. */
+#ifndef KNEE_KERNEL_HOST_H
+#define KNEE_KERNEL_HOST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Each fails with the cause and its remedy. */
+int host_require_privilege(void);
+int host_require_btf(void);
+
+/* A path below /proc/sys, in the calling thread's namespace. The value has no final newline. */
+int host_read_sysctl(const char *path, char *value, size_t size);
+int host_write_sysctl(const char *path, const char *value);
+
+/* Whether the kernel has a controller of this name now. */
+bool host_has_controller(const char *name);
+
+/* Waits for other knee commands to finish their changes. Calls may nest. */
+int host_lock(void);
+void host_unlock(void);
+
+#endif

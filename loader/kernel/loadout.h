@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Loading or unloading several controllers under their public names, all or none. */
+#ifndef KNEE_KERNEL_LOADOUT_H
+#define KNEE_KERNEL_LOADOUT_H
+
+#include "kernel/controller.h"
+
+#define LOADOUT_MAX 16
+
+struct loadout_item {
+	const struct algorithm *algorithm;
+	bool changed; /* loaded, or unloaded, just now */
+	long flows;   /* left open on one that was unloaded */
+};
+
+struct loadout {
+	struct loadout_item items[LOADOUT_MAX];
+	size_t count;
+};
+
+int loadout_add(struct loadout *loadout, const char *name);
+/* Reno, DECbit and Scalable. */
+void loadout_add_main(struct loadout *loadout);
+void loadout_add_all(struct loadout *loadout);
+bool loadout_has(const struct loadout *loadout, const struct algorithm *algorithm);
+
+/* Both need host_lock. A user's load takes over what a lab loaded; a lab never tunes a user's. */
+int loadout_load(struct loadout *loadout, const struct settings *settings, enum knee_owner owner);
+int loadout_unload(struct loadout *loadout);
+
+#endif

@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "kernel/marker.h"
+
+#include <bpf/bpf.h>
+#include <bpf/libbpf.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "kernel/qdisc.h"
+#include "knee/law/arrival.h"
+
+#define PROGRAM_MAX_MAPS 16
+
+static bool open_through_program(u32 program_id, struct instance *instance)
+{
+	u32 map_ids[PROGRAM_MAX_MAPS] = {}, size = sizeof(struct bpf_prog_info);
+	struct bpf_prog_info info = { .nr_map_ids = PROGRAM_MAX_MAPS,
+				      .map_ids = (uintptr_t)map_ids };
+	int fd = bpf_prog_get_fd_by_id(program_id);
+
+	if (fd < 0)
+		return false;
+	bpf_obj_get_info_by_fd(fd, &info, &size);
+	close(fd);
+	for (size_t i = 0; i < PROGRAM_MAX_MAPS && map_ids[i]; i++)
+		if (instance_open(map_ids[i], instance))
+			return true;
+	return false;
+}
+
+int marker_find(const struct link *link, struct marker *marker)
+{
+	int found;
+
+	*marker = (struct marker){ .link = *link,
+				   .filter = { .ifindex = link->index, .role = FILTER_MARKER } };
+	found = filter_find(&marker->filter);
+	if (found <= 0)
+		return found;
+	if (open_through_program(marker->filter.program_id, &marker->instance))
+		return 1;
+	/* Another tool's filter, which must never be replaced or removed as ours. */
+	marker->filter.priority = 0;
+	return 0;
+}
+
+void marker_close(struct marker *marker)
+{
+	instance_close(&marker->instance);
+}
+
+int markers_scan(struct markers *all)
+{
+	int *ifindexes, count = filter_list_interfaces(&ifindexes);
+
+	*all = (struct markers){};
+	if (count < 0)
+		return -1;
+	for (int i = 0; i < count; i++) {
+		struct marker marker;
+		struct link link;
+
+		/* An interface may go at any moment. */
+		if (!netlink_link_by_index(ifindexes[i], &link) && marker_find(&link, &marker) > 0)
+			*LIST_ADD(all) = marker;
+	}
+	free(ifindexes);
+	return 0;
+}
+
+void markers_close(struct markers *all)
+{
+	for (size_t i = 0; i < all->count; i++)
+		marker_close(&all->items[i]);
+	free(all->items);
+	*all = (struct markers){};
+}
+
+static void put_clamped(struct settings *settings, const struct algorithm *algorithm,
+			const char *name, u64 value)
+{
+	const struct param *param = algorithm_param(algorithm, name);
+
+	if (param)
+		settings_put(settings, algorithm, name, clamp_u64(value, param->min, param->max));
+}
+
+/* The defaults that the table calls automatic. */
+static int settings_from_link(const struct link *link, const struct algorithm *algorithm,
+			      struct settings *settings)
+{
+	struct qdisc qdisc;
+
+	if (qdisc_read(link, &qdisc))
+		return -1;
+	put_clamped(settings, algorithm, "size", link->mtu + link->header_bytes);
+	put_clamped(settings, algorithm, "buffer", qdisc.limit_bytes);
+	return 0;
+}
+
+static int install(struct bpf_object *object, struct marker *marker, bool owns_clsact)
+{
+	struct knee_control *control = marker->instance.control;
+	int made = filter_add_clsact(marker->link.index);
+
+	if (made < 0)
+		return -1;
+	control->link_header_bytes = marker->link.header_bytes;
+	control->identity.made_clsact = made || owns_clsact;
+	if (!filter_attach(&marker->filter,
+			   bpf_program__fd(bpf_object__next_program(object, NULL))))
+		return 0;
+	error_hold(true);
+	if (made)
+		filter_remove_empty_clsact(marker->link.index);
+	error_hold(false);
+	return -1;
+}
+
+int marker_attach(const struct link *link, const struct algorithm *algorithm,
+		  const struct settings *settings, struct marker *marker)
+{
+	int found = marker_find(link, marker), status;
+	struct settings all = {};
+	struct bpf_object *object;
+	const void *bytes;
+	bool owns_clsact;
+	size_t size;
+
+	if (found < 0)
+		return -1;
+	if (found && marker->instance.algorithm == algorithm) {
+		settings_apply(settings, algorithm, marker->instance.control->params);
+		return 0;
+	}
+	owns_clsact = found && marker->instance.control->identity.made_clsact;
+	marker_close(marker);
+	if (settings_from_link(link, algorithm, &all))
+		return -1;
+	settings_merge(&all, settings);
+
+	bytes = algorithm->object(&size);
+	object = object_load(KNEE_PREFIX "marker", bytes, size);
+	if (!object)
+		return -1;
+	status = instance_create(object, algorithm, &all, &marker->instance);
+	if (!status)
+		status = install(object, marker, owns_clsact);
+	if (status)
+		marker_close(marker);
+	object_close(object);
+	return status;
+}
+
+int marker_detach(const struct marker *marker)
+{
+	if (filter_detach(&marker->filter))
+		return -1;
+	if (marker->instance.control->identity.made_clsact)
+		return filter_remove_empty_clsact(marker->link.index);
+	return 0;
+}
+
+u64 marker_rate_bps(const struct marker *marker)
+{
+	return ((const struct knee_link_params *)marker->instance.control->params)->rate_bps;
+}
+
+static u32 value_size(int map_fd)
+{
+	struct bpf_map_info info = {};
+	u32 size = sizeof(info);
+
+	bpf_obj_get_info_by_fd(map_fd, &info, &size);
+	return info.value_size;
+}
+
+int marker_read_stats(const struct marker *marker, struct knee_marker_stats *stats)
+{
+	int fd = bpf_map_get_fd_by_id(marker->instance.control->state_map_id), code;
+	u32 zero = 0;
+	char *state;
+
+	if (fd < 0)
+		return fail_code(fd, "cannot read the marker on %s", marker->link.name);
+	state = memory_zeroed(1, value_size(fd) + KNEE_MARKER_STATS_OFFSET + sizeof(*stats));
+	code = bpf_map_lookup_elem_flags(fd, &zero, state, BPF_F_LOCK);
+	memcpy(stats, state + KNEE_MARKER_STATS_OFFSET, sizeof(*stats));
+	free(state);
+	close(fd);
+	return code ? fail_code(code, "cannot read the marker on %s", marker->link.name) : 0;
+}
+
+static int heavier_first(const void *a, const void *b)
+{
+	const struct marker_source *left = a, *right = b;
+
+	return (left->stats.seen < right->stats.seen) - (left->stats.seen > right->stats.seen);
+}
+
+long marker_read_sources(const struct marker *marker, struct marker_source **sources)
+{
+	u32 map_id = marker->instance.control->table_map_id, size;
+	int fd = map_id ? bpf_map_get_fd_by_id(map_id) : -1;
+	void *keys, *values;
+	long count;
+
+	*sources = NULL;
+	if (fd < 0)
+		return 0;
+	size = value_size(fd);
+	count = object_read_table(map_id, sizeof(struct knee_source_key), size, &keys, &values);
+	close(fd);
+	if (count < 0)
+		return -1;
+	*sources = memory_zeroed((size_t)count, sizeof(**sources));
+	for (long i = 0; i < count; i++) {
+		(*sources)[i].key = ((struct knee_source_key *)keys)[i];
+		memcpy(&(*sources)[i].stats, (char *)values + i * size,
+		       sizeof((*sources)[i].stats));
+	}
+	qsort(*sources, (size_t)count, sizeof(**sources), heavier_first);
+	free(keys);
+	free(values);
+	return count;
+}

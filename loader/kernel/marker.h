@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Markers on the egress of interfaces in the calling thread's namespace. */
+#ifndef KNEE_KERNEL_MARKER_H
+#define KNEE_KERNEL_MARKER_H
+
+#include "kernel/filter.h"
+#include "kernel/netlink.h"
+#include "kernel/object.h"
+
+struct marker {
+	struct instance instance;
+	struct link link;
+	struct filter filter;
+};
+
+struct markers {
+	struct marker *items;
+	size_t count;
+};
+
+struct marker_source {
+	struct knee_source_key key;
+	struct knee_source_stats stats;
+};
+
+int markers_scan(struct markers *all);
+void markers_close(struct markers *all);
+
+/* Returns 1 and the marker, or 0 if the interface has none. */
+int marker_find(const struct link *link, struct marker *marker);
+void marker_close(struct marker *marker);
+
+/* The settings must hold the rate. The same marker again only takes the settings, and keeps its
+ * counters; another takes its place with no packet passing unseen. */
+int marker_attach(const struct link *link, const struct algorithm *algorithm,
+		  const struct settings *settings, struct marker *marker);
+int marker_detach(const struct marker *marker);
+
+u64 marker_rate_bps(const struct marker *marker);
+int marker_read_stats(const struct marker *marker, struct knee_marker_stats *stats);
+/* Heaviest first. Returns how many; the caller frees them. */
+long marker_read_sources(const struct marker *marker, struct marker_source **sources);
+
+#endif

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "kernel/netlink.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/if_ether.h>
+#include <linux/if_tun.h>
+#include <linux/veth.h>
+#include <net/if_arp.h>
+#include <netlink/msg.h>
+#include <netlink/route/link.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "base/text.h"
+
+/* What a TUN device may hold while its reader is kept from running. */
+#define TUN_QUEUE_PACKETS 16384
+
+struct nl_sock *netlink_open(void)
+{
+	struct nl_sock *socket = nl_socket_alloc();
+	int code = socket ? nl_connect(socket, NETLINK_ROUTE) : -NLE_NOMEM;
+
+	if (!code)
+		return socket;
+	nl_socket_free(socket);
+	error_set(false, 0, "cannot open a netlink socket: %s", nl_geterror(code));
+	return NULL;
+}
+
+int netlink_request(struct nl_msg *request, const char *action)
+{
+	struct nl_sock *socket = netlink_open();
+	int code;
+
+	if (!socket) {
+		nlmsg_free(request);
+		return -1;
+	}
+	code = nl_send_sync(socket, request);
+	nl_socket_free(socket);
+	return code ? fail("cannot %s: %s", action, nl_geterror(code)) : 0;
+}
+
+static int no_such_link(void)
+{
+	struct if_nameindex *all = if_nameindex();
+	char names[160] = "";
+	size_t i = 0;
+
+	for (; all && all[i].if_name && i < 8; i++)
+		text_list(names, sizeof(names), all[i].if_name);
+	if (all && all[i].if_name)
+		text_list(names, sizeof(names), "and more");
+	if (all)
+		if_freenameindex(all);
+	return fail("no such interface in this namespace (it has %s)", names);
+}
+
+int netlink_link_by_index(int index, struct link *link)
+{
+	struct nl_sock *socket = netlink_open();
+	struct rtnl_link *found;
+	unsigned int type;
+	int code;
+
+	if (!socket)
+		return -1;
+	code = rtnl_link_get_kernel(socket, index, NULL, &found);
+	nl_socket_free(socket);
+	if (code)
+		return no_such_link();
+	type = rtnl_link_get_arptype(found);
+	*link = (struct link){
+		.index = index,
+		.mtu = rtnl_link_get_mtu(found),
+		.header_bytes = type == ARPHRD_ETHER || type == ARPHRD_LOOPBACK ? ETH_HLEN : 0,
+		.queue_length = rtnl_link_get_txqlen(found),
+	};
+	text_copy(link->name, sizeof(link->name), rtnl_link_get_name(found));
+	rtnl_link_put(found);
+	return 0;
+}
+
+int netlink_find_link(const char *name, struct link *link)
+{
+	/* The kernel would read eth0:1 as eth0. */
+	unsigned int index = strchr(name, ':') ? 0 : if_nametoindex(name);
+
+	return index ? netlink_link_by_index((int)index, link) : no_such_link();
+}
+
+static struct nl_msg *new_request(int type, int flags, void *header, size_t size)
+{
+	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
+
+	nlmsg_append(request, header, size, NLMSG_ALIGNTO);
+	return request;
+}
+
+/* Without ARP a frame goes to its sender's own address, so the two ends share one. */
+static void put_veth_end(struct nl_msg *request, const char *name, u32 mtu)
+{
+	static const u8 address[ETH_ALEN] = { 0x02, 'k', 'n', 'e', 'e', 0 };
+
+	nla_put_string(request, IFLA_IFNAME, name);
+	nla_put(request, IFLA_ADDRESS, sizeof(address), address);
+	nla_put_u32(request, IFLA_MTU, mtu);
+	nla_put_u32(request, IFLA_GSO_MAX_SEGS, 1);
+}
+
+/* libnl's own veth call cannot set gso_max_segs. */
+int netlink_add_veth(const char *name, const char *peer_name, int peer_netns, u32 mtu)
+{
+	struct ifinfomsg header = { .ifi_flags = IFF_NOARP, .ifi_change = IFF_NOARP };
+	struct nl_msg *request =
+		new_request(RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, &header, sizeof(header));
+	struct nlattr *info, *data, *peer;
+
+	put_veth_end(request, name, mtu);
+	info = nla_nest_start(request, IFLA_LINKINFO);
+	nla_put_string(request, IFLA_INFO_KIND, "veth");
+	data = nla_nest_start(request, IFLA_INFO_DATA);
+	peer = nla_nest_start(request, VETH_INFO_PEER);
+	nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO);
+	put_veth_end(request, peer_name, mtu);
+	nla_put_u32(request, IFLA_NET_NS_FD, (u32)peer_netns);
+	nla_nest_end(request, peer);
+	nla_nest_end(request, data);
+	nla_nest_end(request, info);
+	return netlink_request(request, "make a veth pair (CONFIG_VETH)");
+}
+
+static struct nl_msg *link_request(int type, const char *name, unsigned int flags)
+{
+	struct ifinfomsg header = { .ifi_flags = flags, .ifi_change = flags };
+	struct nl_msg *request = new_request(type, 0, &header, sizeof(header));
+
+	nla_put_string(request, IFLA_IFNAME, name);
+	return request;
+}
+
+int netlink_add_tun(const char *name)
+{
+	struct ifreq device = { .ifr_flags = IFF_TUN | IFF_NO_PI };
+	int fd = open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC);
+	struct nl_msg *request;
+
+	if (fd < 0)
+		return fail_code(errno, "cannot open /dev/net/tun (CONFIG_TUN)");
+	text_copy(device.ifr_name, sizeof(device.ifr_name), name);
+	if (ioctl(fd, TUNSETIFF, &device)) {
+		error_set(false, errno, "cannot make a TUN device");
+		close(fd);
+		return -1;
+	}
+	request = link_request(RTM_SETLINK, name, IFF_UP);
+	nla_put_u32(request, IFLA_TXQLEN, TUN_QUEUE_PACKETS);
+	nla_put_u32(request, IFLA_MTU, ETH_MAX_MTU);
+	if (netlink_request(request, "set up a TUN device")) {
+		close(fd);
+		return -1;
+	}
+	return fd;
+}
+
+int netlink_set_up(const char *name)
+{
+	return netlink_request(link_request(RTM_SETLINK, name, IFF_UP), "bring a link up");
+}
+
+int netlink_delete_link(const char *name)
+{
+	return netlink_request(link_request(RTM_DELLINK, name, 0), "delete a link");
+}
+
+int netlink_add_address(const char *name, u32 address)
+{
+	struct ifaddrmsg header = { .ifa_family = AF_INET,
+				    .ifa_prefixlen = 32,
+				    .ifa_index = if_nametoindex(name) };
+	struct nl_msg *request = new_request(RTM_NEWADDR, NLM_F_CREATE, &header, sizeof(header));
+
+	nla_put_u32(request, IFA_LOCAL, htonl(address));
+	return netlink_request(request, "add an address");
+}
+
+int netlink_add_route(const char *name, u32 network, u8 prefix_length, u32 source)
+{
+	bool local = !strcmp(name, "lo");
+	struct rtmsg header = { .rtm_family = AF_INET,
+				.rtm_dst_len = prefix_length,
+				.rtm_table = local ? RT_TABLE_LOCAL : RT_TABLE_MAIN,
+				.rtm_protocol = RTPROT_STATIC,
+				.rtm_scope = local ? RT_SCOPE_HOST : RT_SCOPE_LINK,
+				.rtm_type = local ? RTN_LOCAL : RTN_UNICAST };
+	struct nl_msg *request = new_request(RTM_NEWROUTE, NLM_F_CREATE, &header, sizeof(header));
+
+	nla_put_u32(request, RTA_DST, htonl(network));
+	nla_put_u32(request, RTA_OIF, if_nametoindex(name));
+	if (source)
+		nla_put_u32(request, RTA_PREFSRC, htonl(source));
+	return netlink_request(request, "add a route");
+}

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Links, addresses and routes, in the calling thread's namespace. */
+#ifndef KNEE_KERNEL_NETLINK_H
+#define KNEE_KERNEL_NETLINK_H
+
+#include <net/if.h>
+
+#include "knee/types.h"
+
+struct nl_sock;
+struct nl_msg;
+
+struct link {
+	int index;
+	char name[IF_NAMESIZE];
+	u32 mtu;
+	u32 header_bytes; /* before the IP header, as TC sees a packet */
+	u32 queue_length;
+};
+
+/* NULL on failure. Close it with nl_socket_free. */
+struct nl_sock *netlink_open(void);
+/* Sends a request, waits for the answer and frees the request. */
+int netlink_request(struct nl_msg *request, const char *action);
+
+int netlink_find_link(const char *name, struct link *link);
+int netlink_link_by_index(int index, struct link *link);
+
+/* Both ends take single segments only, and need no ARP. */
+int netlink_add_veth(const char *name, const char *peer_name, int peer_netns, u32 mtu);
+/* Returns the descriptor, which does not block. The device goes when that is closed. */
+int netlink_add_tun(const char *name);
+int netlink_set_up(const char *name);
+int netlink_delete_link(const char *name);
+
+/* IPv4, in host order. */
+int netlink_add_address(const char *name, u32 address);
+/* A source of 0 leaves the choice to the kernel. A route to "lo" makes the whole network local. */
+int netlink_add_route(const char *name, u32 network, u8 prefix_length, u32 source);
+
+#endif

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "kernel/object.h"
+
+#include <bpf/bpf.h>
+#include <bpf/libbpf.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+#define TABLE_BATCH 1024U
+
+static int print_libbpf(enum libbpf_print_level level, const char *format, va_list args)
+{
+	return level == LIBBPF_DEBUG ? 0 : vfprintf(stderr, format, args);
+}
+
+void object_set_verbose(bool verbose)
+{
+	libbpf_set_print(verbose ? print_libbpf : NULL);
+}
+
+struct bpf_object *object_load(const char *name, const void *bytes, size_t size)
+{
+	LIBBPF_OPTS(bpf_object_open_opts, options, .object_name = name);
+	struct bpf_object *object = bpf_object__open_mem(bytes, size, &options);
+	int code = object ? bpf_object__load(object) : -errno;
+
+	if (!code)
+		return object;
+	bpf_object__close(object);
+	error_set(
+		false, 0,
+		"the kernel refused the program (%s); `knee doctor` says what is missing, and -v shows libbpf's log",
+		strerror(-code));
+	return NULL;
+}
+
+void object_close(struct bpf_object *object)
+{
+	bpf_object__close(object);
+}
+
+u32 object_id_of_map(int fd)
+{
+	struct bpf_map_info info = {};
+	u32 size = sizeof(info);
+
+	return fd < 0 || bpf_obj_get_info_by_fd(fd, &info, &size) ? 0 : info.id;
+}
+
+u32 object_map_id(struct bpf_object *object, const char *name)
+{
+	return object_id_of_map(bpf_object__find_map_fd_by_name(object, name));
+}
+
+static void *map_shared(int fd, size_t size)
+{
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+
+	return memory == MAP_FAILED ? NULL : memory;
+}
+
+void *object_map_section(struct bpf_object *object, const char *section, size_t size)
+{
+	void *memory = map_shared(bpf_object__find_map_fd_by_name(object, section), size);
+
+	if (!memory)
+		error_set(false, errno, "cannot map the program's %s", section);
+	return memory;
+}
+
+int instance_create(struct bpf_object *object, const struct algorithm *algorithm,
+		    const struct settings *settings, struct instance *instance)
+{
+	struct knee_control *control =
+		object_map_section(object, KNEE_CONTROL_SECTION, sizeof(*control));
+	bool controller = algorithm->kind == KNEE_CONTROLLER;
+
+	if (!control)
+		return -1;
+	*instance = (struct instance){ object_map_id(object, KNEE_CONTROL_SECTION), control,
+				       algorithm };
+	settings_defaults(algorithm, control->params);
+	settings_apply(settings, algorithm, control->params);
+	control->table_map_id = object_map_id(object, controller ? "knee_flows" : "knee_sources");
+	control->rings_map_id = object_map_id(object, "knee_rings");
+	control->state_map_id = object_map_id(object, "knee_state");
+	control->identity.layout = KNEE_LAYOUT;
+	control->identity.kind = algorithm->kind;
+	text_copy(control->identity.name, sizeof(control->identity.name), algorithm->name);
+	/* Last, since readers take no lock. */
+	__atomic_store_n(&control->identity.magic, KNEE_MAGIC, __ATOMIC_RELEASE);
+	return 0;
+}
+
+bool instance_open(u32 map_id, struct instance *instance)
+{
+	int fd = bpf_map_get_fd_by_id(map_id);
+	struct bpf_map_info info = {};
+	const struct knee_identity *identity;
+	u32 size = sizeof(info);
+
+	*instance = (struct instance){ .id = map_id };
+	if (fd < 0)
+		return false;
+	if (!bpf_obj_get_info_by_fd(fd, &info, &size) && !strcmp(info.name, KNEE_CONTROL_SECTION) &&
+	    info.value_size >= sizeof(*identity))
+		instance->control = map_shared(fd, sizeof(*instance->control));
+	close(fd);
+	if (!instance->control)
+		return false;
+
+	identity = &instance->control->identity;
+	if (__atomic_load_n(&identity->magic, __ATOMIC_ACQUIRE) != KNEE_MAGIC) {
+		instance_close(instance);
+		return false;
+	}
+	if (identity->layout == KNEE_LAYOUT && info.value_size >= sizeof(*instance->control)) {
+		error_hold(true);
+		instance->algorithm = algorithm_find(identity->kind, instance_name(instance).s);
+		error_hold(false);
+	}
+	return true;
+}
+
+void instance_close(struct instance *instance)
+{
+	if (instance->control)
+		munmap(instance->control, sizeof(*instance->control));
+	instance->control = NULL;
+}
+
+struct text instance_name(const struct instance *instance)
+{
+	const struct knee_identity *identity = &instance->control->identity;
+	struct text name =
+		text_format("%s%.*s", identity->kind == KNEE_CONTROLLER ? KNEE_PREFIX : "",
+			    KNEE_NAME_SIZE, identity->name);
+
+	text_make_printable(name.s);
+	return name;
+}
+
+int instance_require_layout(const struct instance *instance)
+{
+	if (instance->algorithm)
+		return 0;
+	return fail(
+		"another build of knee loaded %s (map layout %u; this one has %u); remove it and load it again",
+		instance_name(instance).s, instance->control->identity.layout, KNEE_LAYOUT);
+}
+
+long object_read_table(u32 map_id, size_t key_size, size_t value_size, void **keys, void **values)
+{
+	int fd = bpf_map_get_fd_by_id(map_id), code = 0;
+	size_t count = 0;
+	u64 cursor = 0;
+
+	*keys = *values = NULL;
+	/* The program has gone since it was found, and its table with it. */
+	if (fd < 0)
+		return fd == -ENOENT ? 0 : fail_code(fd, "cannot open a map");
+	while (!code) {
+		u32 read = TABLE_BATCH;
+
+		*keys = memory_resize(*keys, count + read, key_size);
+		*values = memory_resize(*values, count + read, value_size);
+		code = bpf_map_lookup_batch(fd, count ? &cursor : NULL, &cursor,
+					    (char *)*keys + count * key_size,
+					    (char *)*values + count * value_size, &read, NULL);
+		count += read;
+	}
+	close(fd);
+	if (code == -ENOENT)
+		return (long)count;
+	free(*keys);
+	free(*values);
+	*keys = *values = NULL;
+	return fail_code(code, "cannot read a map");
+}

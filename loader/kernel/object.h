@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* BPF objects on their way into the kernel, and their control blocks once they are there. */
+#ifndef KNEE_KERNEL_OBJECT_H
+#define KNEE_KERNEL_OBJECT_H
+
+#include "algo/settings.h"
+
+struct bpf_object;
+
+/* A loaded program, reached through its control block. */
+struct instance {
+	u32 id;			      /* of the block's map */
+	struct knee_control *control; /* shared with the program */
+	/* NULL if another build of knee loaded it: then only control->identity may be read. */
+	const struct algorithm *algorithm;
+};
+
+/* Whether libbpf's own log goes to stderr. */
+void object_set_verbose(bool verbose);
+
+/* NULL on failure. */
+struct bpf_object *object_load(const char *name, const void *bytes, size_t size);
+void object_close(struct bpf_object *object);
+/* 0 if the object has no such map. */
+u32 object_map_id(struct bpf_object *object, const char *name);
+u32 object_id_of_map(int fd);
+
+/* Maps a data section, which then outlives the object. NULL on failure. */
+void *object_map_section(struct bpf_object *object, const char *section, size_t size);
+
+/* Fills in a new object's control block: its identity, its maps, and defaults, then settings. */
+int instance_create(struct bpf_object *object, const struct algorithm *algorithm,
+		    const struct settings *settings, struct instance *instance);
+/* Returns whether that map is a control block. */
+bool instance_open(u32 map_id, struct instance *instance);
+void instance_close(struct instance *instance);
+
+struct text instance_name(const struct instance *instance);
+/* Fails if the layout is another build's. */
+int instance_require_layout(const struct instance *instance);
+
+/* Reads a whole hash map into new arrays, which the caller frees. Returns the count. */
+long object_read_table(u32 map_id, size_t key_size, size_t value_size, void **keys, void **values);
+
+#endif

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "kernel/probe.h"
+
+#include <string.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include "kernel/controller.h"
+#include "kernel/host.h"
+#include "kernel/marker.h"
+#include "kernel/netns.h"
+#include "kernel/qdisc.h"
+
+struct probe {
+	probe_report *report;
+	bool missing;
+};
+
+static bool check(struct probe *probe, const char *feature, int status, const char *found)
+{
+	probe->report(feature, status ? PROBE_MISSING : PROBE_OK, status ? error_text() : found);
+	probe->missing |= status != 0;
+	return !status;
+}
+
+static int try_controllers(void)
+{
+	const struct settings none = {};
+	int status;
+
+	if (host_lock())
+		return -1;
+	status = controllers_unregister_owned(KNEE_OWNER_RUN);
+	for (const struct algorithm *algorithm = algorithms; algorithm->name && !status;
+	     algorithm++) {
+		struct controller controller;
+
+		if (algorithm->kind != KNEE_CONTROLLER)
+			continue;
+		status = controller_load(algorithm, &none, KNEE_OWNER_RUN, &controller);
+		if (!status)
+			status = controller_unregister(&controller);
+		instance_close(&controller.instance);
+	}
+	host_unlock();
+	if (status)
+		return fail_within(
+			"they need Linux 6.1 with CONFIG_BPF_JIT and CONFIG_DEBUG_INFO_BTF");
+	return 0;
+}
+
+static int try_markers(const struct link *link)
+{
+	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++) {
+		struct settings settings = {};
+		struct marker marker;
+		int status;
+
+		if (algorithm->kind != KNEE_MARKER)
+			continue;
+		settings_put(&settings, algorithm, "rate", RATE_MIN_BPS);
+		if (marker_attach(link, algorithm, &settings, &marker))
+			return -1;
+		status = marker_detach(&marker);
+		marker_close(&marker);
+		if (status)
+			return -1;
+	}
+	return 0;
+}
+
+static void check_delay(struct probe *probe, const struct link *link)
+{
+	int tun;
+
+	if (qdisc_has_netem(link)) {
+		check(probe, "lab: delay", 0, "from netem");
+		return;
+	}
+	tun = netlink_add_tun("tun");
+	if (tun >= 0)
+		close(tun);
+	else
+		error_prefix("the kernel needs CONFIG_NET_SCH_NETEM, or else TUN");
+	check(probe, "lab: delay", tun < 0, "from knee's own delay line; the kernel has no netem");
+}
+
+static void check_in_namespace(struct probe *probe)
+{
+	int netns = netns_create(), way_back = netns < 0 ? -1 : netns_enter(netns);
+	struct link link;
+
+	if (way_back < 0)
+		error_prefix("the kernel needs CONFIG_NET_NS");
+	if (check(probe, "namespaces", way_back < 0, "can be made") &&
+	    !netlink_find_link("lo", &link)) {
+		check(probe, "markers", try_markers(&link), "each one loads and attaches");
+		check(probe, "lab: veth", netlink_add_veth("a", "b", netns, 1500), "can be made");
+		check_delay(probe, &link);
+		check(probe, "lab: shaping", qdisc_shape(&link, 1000000, 1500, 1500), "from tbf");
+	}
+	if (way_back >= 0)
+		netns_leave(way_back);
+	if (netns >= 0)
+		close(netns);
+}
+
+static void check_ecn(struct probe *probe)
+{
+	char value[16];
+
+	if (host_read_sysctl("net/ipv4/tcp_ecn", value, sizeof(value)))
+		probe->report("ECN", PROBE_ADVICE, error_text());
+	else if (!strcmp(value, "1"))
+		probe->report("ECN", PROBE_OK, "connections ask for it and accept it");
+	else
+		probe->report(
+			"ECN", PROBE_ADVICE,
+			"connections opened here do not ask for it, so they will run as Reno; set `sysctl -w net.ipv4.tcp_ecn=1`, or add `features ecn` to a route (the lab does not need it)");
+}
+
+bool probe_all(probe_report *report)
+{
+	struct probe probe = { .report = report };
+	struct utsname system;
+	bool privileged, has_btf;
+
+	uname(&system);
+	report("kernel", PROBE_OK, system.release);
+	privileged = check(&probe, "privilege", host_require_privilege(), "root");
+	has_btf = check(&probe, "BTF", host_require_btf(), "the kernel describes its types");
+	if (privileged && has_btf)
+		check(&probe, "controllers", try_controllers(), "each one loads and registers");
+	else
+		report("controllers", PROBE_UNTRIED, "mend the above first");
+	if (privileged)
+		check_in_namespace(&probe);
+	else
+		report("markers, lab", PROBE_UNTRIED, "mend the above first");
+	check_ecn(&probe);
+	return !probe.missing;
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Real queues: reading any interface's, and building the lab's. */
+#ifndef KNEE_KERNEL_QDISC_H
+#define KNEE_KERNEL_QDISC_H
+
+#include "kernel/netlink.h"
+
+struct qdisc {
+	char kind[16];
+	u64 backlog_bytes;
+	u64 backlog_packets;
+	u64 drops;
+	u64 limit_bytes; /* from the interface's queue length, where the kind does not tell */
+};
+
+/* The interface's root qdisc. */
+int qdisc_read(const struct link *link, struct qdisc *qdisc);
+
+/* A drop-tail queue behind a token bucket. Called again, it changes the rate and keeps the queue.
+ */
+int qdisc_shape(const struct link *link, u64 rate_bps, u32 burst_bytes, u32 limit_bytes);
+
+/* Tries it on an interface of the caller's own, and leaves nothing there. */
+bool qdisc_has_netem(const struct link *link);
+
+struct qdisc_port_delay {
+	u16 port; /* TCP's destination port */
+	u64 delay_ns;
+};
+
+/* Delays each port's packets by its own time, and all others by the default, with netem. */
+int qdisc_delay(const struct link *link, const struct qdisc_port_delay *delays, size_t count,
+		u64 default_ns);
+
+#endif

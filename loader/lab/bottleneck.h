@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* One direction of one router: a meter, a marker, and a real queue behind a token bucket. */
+#ifndef KNEE_LAB_BOTTLENECK_H
+#define KNEE_LAB_BOTTLENECK_H
+
+#include "kernel/marker.h"
+#include "knee/meter.h"
+#include "lab/scenario.h"
+
+struct bottleneck {
+	int netns;
+	struct link link;
+	const struct router *router;
+	u64 rate_bps; /* now */
+	u32 packet_bytes;
+	struct marker marker; /* its instance has no control block on a drop-tail link */
+	struct meter *meter;  /* NULL in the reverse direction */
+};
+
+/* Totals so far. */
+struct bottleneck_reading {
+	struct meter_counts meter;
+	u64 marker_drops;
+	u64 queue_drops;
+	u64 queue_bytes; /* now */
+};
+
+int bottleneck_build(struct bottleneck *bottleneck, const struct scenario *scenario,
+		     const struct router *router, int netns, const char *name);
+/* The peer is the other end of the veth. */
+int bottleneck_add_meter(struct bottleneck *bottleneck, u64 seed, int peer_netns,
+			 const char *peer_name);
+void bottleneck_destroy(struct bottleneck *bottleneck);
+
+int bottleneck_set_rate(struct bottleneck *bottleneck, u64 rate_bps);
+int bottleneck_read(const struct bottleneck *bottleneck, struct bottleneck_reading *reading);
+
+#endif

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Each flow's round-trip delay, all of it on the way back to the sender's namespace. So nothing
+ * stands between a sender and its bottleneck to blur its pacing.
+ *
+ * netem gives it where the kernel has netem, and otherwise a thread between two TUN devices. The
+ * thread runs in both cases, to notice when the machine fails to keep time.
+ */
+#ifndef KNEE_LAB_DELAY_H
+#define KNEE_LAB_DELAY_H
+
+#include "lab/plan.h"
+
+#define DELAY_DEVICE "delay0"
+
+struct delay;
+
+/* Totals so far. */
+struct delay_timing {
+	u64 stalled_ns; /* how long the thread was kept waiting, in waits that could matter */
+	u64 packets;
+	u64 lost; /* found the line full */
+};
+
+/* Makes DELAY_DEVICE in both namespaces; what `from` sends there arrives at `to`. NULL on failure.
+ */
+struct delay *delay_start(int from_netns, int to_netns, const struct plan *plan, u64 default_ns);
+void delay_stop(struct delay *delay);
+
+/* "netem" or "delay line" */
+const char *delay_method(const struct delay *delay);
+struct delay_timing delay_timing(const struct delay *delay);
+
+#endif

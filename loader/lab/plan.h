@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A scenario's flows one by one, with their addresses and what the seed decides. */
+#ifndef KNEE_LAB_PLAN_H
+#define KNEE_LAB_PLAN_H
+
+#include "lab/scenario.h"
+
+#define LAB_ADDRESS(b, c, d) (10U << 24 | (u32)(b) << 16 | (u32)(c) << 8 | (u32)(d))
+/* Each end owns the whole /16 around its address. */
+#define LAB_SENDER LAB_ADDRESS(1, 0, 1)
+#define LAB_RECEIVER LAB_ADDRESS(2, 0, 1)
+
+/* Flow i has this port plus i on the sender's side, whichever way its data goes. */
+#define LAB_FIRST_PORT 10000
+/* Group i listens on this port plus i on the receiver's side. */
+#define LAB_FIRST_SERVICE 5001
+
+struct planned_flow {
+	const struct group *group;
+	struct knee_endpoints ends; /* from the sender's side to the receiver's */
+	u64 rtt_ns;
+	u64 start_ns;
+};
+
+struct plan {
+	struct planned_flow *items;
+	size_t count;
+};
+
+/* The scenario must be resolved, and outlive the plan. */
+void plan_make(const struct scenario *scenario, struct plan *plan);
+/* The /24 on the receiver's side whose packets enter at one router and skip the last few. */
+u32 plan_network(size_t entry_index, size_t routers_skipped);
+/* In the direction of the flow's data. */
+struct knee_endpoints plan_data_ends(const struct planned_flow *flow);
+
+#endif

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "lab/run.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/stop.h"
+#include "kernel/host.h"
+#include "lab/registry.h"
+#include "telemetry/source.h"
+
+struct run {
+	const struct scenario *scenario;
+	struct summary *summary;
+	struct summary_clock clock;
+	struct topology topology;
+	struct sockets sockets;
+	struct traffic *traffic;
+	int registration;
+	u64 epoch_ns;
+	size_t steps_taken[SCENARIO_MAX_ROUTERS];
+	struct flow_samples reported;
+	struct moment moment;
+};
+
+/* knee's own controllers tell more than a socket does: the fraction of the window, for one. */
+static int refine_flows(struct run *run)
+{
+	const struct source source = { .controllers = run->sockets.copies };
+
+	if (source_read_flows(&source, &run->reported))
+		return -1;
+	for (size_t i = 0; i < run->reported.count; i++) {
+		const struct flow_sample *reported = &run->reported.items[i];
+		size_t index = (size_t)max_u32(reported->ends.src_port, reported->ends.dst_port) -
+			       LAB_FIRST_PORT;
+		struct flow_sample *sample;
+
+		if (index >= run->summary->plan.count)
+			continue;
+		sample = &run->moment.flows[index].sample;
+		sample->cwnd = reported->cwnd;
+		sample->mark_rate = reported->mark_rate;
+		sample->feedback = reported->feedback;
+		sample->losses = reported->losses;
+	}
+	return 0;
+}
+
+static int take_moment(struct run *run)
+{
+	struct moment *moment = &run->moment;
+
+	moment->elapsed_ns = clock_now_ns() - run->epoch_ns;
+	moment->timing = delay_timing(run->topology.delay);
+	for (size_t i = 0; i < run->scenario->router_count; i++) {
+		moment->rates_bps[i] = run->topology.forward[i].rate_bps;
+		if (bottleneck_read(&run->topology.forward[i], &moment->links[i]))
+			return -1;
+	}
+	for (size_t i = 0; i < run->summary->plan.count; i++)
+		if (traffic_read(run->traffic, i, &moment->flows[i]))
+			return -1;
+	return refine_flows(run);
+}
+
+/* Takes the steps that are due, and brings *next_ns forward to the next one. */
+static int step_rates(struct run *run, u64 elapsed_ns, u64 *next_ns)
+{
+	for (size_t i = 0; i < run->scenario->router_count; i++) {
+		const struct router *router = &run->scenario->routers[i];
+		struct bottleneck *reverse = &run->topology.reverse[i];
+
+		for (; run->steps_taken[i] < router->step_count; run->steps_taken[i]++) {
+			const struct rate_step *step = &router->steps[run->steps_taken[i]];
+
+			if (step->at_ns > elapsed_ns) {
+				*next_ns = min_u64(*next_ns, step->at_ns);
+				break;
+			}
+			if (bottleneck_set_rate(&run->topology.forward[i], step->rate_bps) ||
+			    (reverse->router && bottleneck_set_rate(reverse, step->rate_bps)))
+				return -1;
+		}
+	}
+	return 0;
+}
+
+static int measure(struct run *run, const struct run_observer *observers, size_t observer_count)
+{
+	u64 warmup_ns = run->scenario->warmup_ns, end_ns = warmup_ns + run->scenario->duration_ns;
+
+	for (;;) {
+		u64 elapsed_ns = clock_now_ns() - run->epoch_ns;
+		u64 next_ns = min_u64(clock_next_tick(0, RUN_SAMPLE_PERIOD_NS, elapsed_ns),
+				      elapsed_ns < warmup_ns ? warmup_ns : end_ns);
+
+		if (step_rates(run, elapsed_ns, &next_ns) || take_moment(run))
+			return -1;
+		if (elapsed_ns >= warmup_ns)
+			summary_add(run->summary, &run->clock, &run->moment);
+		for (size_t i = 0; i < observer_count; i++)
+			if (observers[i].moment &&
+			    observers[i].moment(observers[i].context, run->summary, &run->moment))
+				return -1;
+		run->summary->partial = elapsed_ns < end_ns;
+		if (!run->summary->partial || stop_requested())
+			return 0;
+		clock_sleep_until(run->epoch_ns + next_ns);
+	}
+}
+
+static int set_up(struct run *run)
+{
+	const struct plan *plan = &run->summary->plan;
+
+	if (host_require_privilege() || host_require_btf() ||
+	    sockets_check_controllers(run->scenario) || registry_sweep())
+		return -1;
+	if (topology_build(&run->topology, run->scenario, plan))
+		return fail_within("cannot build the lab");
+	run->summary->delay_method = delay_method(run->topology.delay);
+	run->registration = registry_add(&run->topology, false);
+	if (run->registration < 0)
+		return -1;
+	return sockets_open(&run->sockets, &run->topology, plan);
+}
+
+static void tear_down(struct run *run)
+{
+	const struct controllers *copies = &run->sockets.copies;
+
+	traffic_stop(run->traffic);
+	sockets_close(&run->sockets);
+	registry_remove(run->registration);
+	topology_destroy(&run->topology);
+	for (size_t i = 0; i < copies->count; i++)
+		controller_await_release(copies->items[i].instance.control->identity.ops_map_id);
+	controllers_close(&run->sockets.copies);
+	free(run->reported.items);
+	free(run->moment.flows);
+	free(run);
+}
+
+struct summary *run_scenario(const struct scenario *scenario, const struct run_observer *observers,
+			     size_t observer_count)
+{
+	struct summary *summary = summary_new(scenario);
+	struct run *run = memory_zeroed(1, sizeof(*run));
+	int status;
+
+	run->scenario = scenario;
+	run->summary = summary;
+	run->registration = -1;
+	run->moment.flows = memory_zeroed(summary->plan.count, sizeof(*run->moment.flows));
+	status = set_up(run);
+	for (size_t i = 0; i < observer_count && !status; i++)
+		if (observers[i].ready)
+			status = observers[i].ready(observers[i].context, &run->topology, summary);
+	if (!status) {
+		run->epoch_ns = clock_now_ns();
+		run->traffic =
+			traffic_start(&run->sockets, scenario, &summary->plan, run->epoch_ns);
+		status = run->traffic ? measure(run, observers, observer_count) : -1;
+	}
+	tear_down(run);
+	if (!status)
+		return summary;
+	summary_free(summary);
+	return NULL;
+}
+
+void run_flow_samples(const struct summary *summary, const struct moment *moment,
+		      struct flow_samples *flows)
+{
+	flows->count = 0;
+	for (size_t i = 0; i < summary->plan.count; i++)
+		if (moment->flows[i].phase == TRAFFIC_SENDING && moment->flows[i].sample.mss)
+			*LIST_ADD(flows) = moment->flows[i].sample;
+}
+
+void run_link_samples(const struct summary *summary, const struct moment *moment,
+		      struct link_samples *links)
+{
+	const struct scenario *scenario = summary->scenario;
+
+	links->count = 0;
+	for (size_t i = 0; i < scenario->router_count; i++) {
+		const struct bottleneck_reading *reading = &moment->links[i];
+		const struct algorithm *marker = scenario->routers[i].marker;
+		struct link_sample *link = LIST_ADD(links);
+
+		*link = (struct link_sample){
+			.rate_bps = moment->rates_bps[i],
+			.bytes = reading->meter.left_bytes,
+			.packets = reading->meter.arrived_data,
+			.marked = excess_u64(reading->meter.left_data_ce,
+					     reading->meter.arrived_data_ce),
+			.dropped =
+				reading->queue_drops + reading->marker_drops + reading->meter.lost,
+			.queue_bytes = reading->queue_bytes,
+		};
+		text_copy(link->name, sizeof(link->name),
+			  scenario->router_count > 1 ? text_format("router %zu", i + 1).s :
+						       "router");
+		text_copy(link->marker, sizeof(link->marker), marker ? marker->name : "drop-tail");
+	}
+}

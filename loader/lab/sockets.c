@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "lab/sockets.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "kernel/host.h"
+#include "kernel/netns.h"
+
+#define SPARE_DESCRIPTORS 256
+
+static int set_controller(int fd, const char *name)
+{
+	return setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, name, (socklen_t)strlen(name));
+}
+
+/* Choosing one is the only test that also loads its module. */
+static int check_controller(const char *cc)
+{
+	char available[512], advice[64] = "";
+	int fd, status;
+
+	if (scenario_algorithm(cc))
+		return 0;
+	fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	status = set_controller(fd, cc);
+	close(fd);
+	if (!status)
+		return 0;
+	host_read_sysctl("net/ipv4/tcp_available_congestion_control", available, sizeof(available));
+	if (algorithm_find(KNEE_CONTROLLER, cc))
+		text_append(advice, sizeof(advice), "; knee's is " KNEE_PREFIX "%s", cc);
+	return fail_usage("this kernel has no controller named '%s' (it has %s)%s", cc, available,
+			  *advice ? advice : "; `knee list` shows knee's");
+}
+
+int sockets_check_controllers(const struct scenario *scenario)
+{
+	for (size_t i = 0; i < scenario->group_count; i++)
+		if (check_controller(scenario->groups[i].cc) ||
+		    check_controller(scenario->groups[i].receiver))
+			return -1;
+	return 0;
+}
+
+/* Registers a copy of the controller with the group's parameters, unless the present one has them.
+ */
+static int provide(struct sockets *sockets, const struct scenario *scenario,
+		   const struct group *group, const char *cc, struct text *name)
+{
+	const struct algorithm *algorithm = scenario_algorithm(cc);
+	struct settings settings = scenario->settings;
+	u64 params[KNEE_MAX_PARAMS] = {};
+	struct controller copy;
+
+	*name = algorithm ? controller_kernel_name(algorithm, KNEE_OWNER_RUN) :
+			    text_format("%s", cc);
+	if (!algorithm)
+		return 0;
+	settings_merge(&settings, &group->settings);
+	settings_defaults(algorithm, params);
+	settings_apply(&settings, algorithm, params);
+	for (size_t i = 0; i < sockets->copies.count; i++) {
+		struct controller *present = &sockets->copies.items[i];
+
+		if (!present->registered || present->instance.algorithm != algorithm)
+			continue;
+		if (!memcmp(present->instance.control->params, params, sizeof(params)))
+			return 0;
+		if (controller_unregister(present))
+			return -1;
+	}
+	if (controller_load(algorithm, &settings, KNEE_OWNER_RUN, &copy))
+		return -1;
+	*LIST_ADD(&sockets->copies) = copy;
+	return 0;
+}
+
+/* Closing resets the connection, so that no socket outlives the run. */
+static int open_socket(const char *cc, u32 address, u16 port, int *fd)
+{
+	struct sockaddr_in local = { AF_INET, htons(port), { address } };
+	struct linger reset = { .l_onoff = 1 };
+
+	*fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	if (*fd < 0 || setsockopt(*fd, SOL_SOCKET, SO_LINGER, &reset, sizeof(reset)) ||
+	    set_controller(*fd, cc) || bind(*fd, (struct sockaddr *)&local, sizeof(local)))
+		return fail_code(errno, "cannot open a socket with %s", cc);
+	return 0;
+}
+
+static int open_listener(struct sockets *sockets, const char *cc, const struct planned_flow *flow)
+{
+	int *fd = &sockets->listeners[sockets->listener_count++];
+
+	if (open_socket(cc, flow->ends.dst[3], flow->ends.dst_port, fd))
+		return -1;
+	return listen(*fd, SCENARIO_MAX_FLOWS) ? fail_code(errno, "cannot listen") : 0;
+}
+
+static int open_clients(struct sockets *sockets, const char *cc, const struct planned_flow *first)
+{
+	for (const struct planned_flow *flow = first; flow < first + first->group->count; flow++)
+		if (open_socket(cc, flow->ends.src[3], flow->ends.src_port,
+				&sockets->clients[sockets->client_count++]))
+			return -1;
+	return 0;
+}
+
+static int open_group(struct sockets *sockets, const struct topology *topology,
+		      const struct planned_flow *first)
+{
+	const struct group *group = first->group;
+	struct text sending, receiving;
+
+	if (provide(sockets, topology->scenario, group, group->cc, &sending) ||
+	    provide(sockets, topology->scenario, group, group->receiver, &receiving) ||
+	    NETNS_CALL(topology->receiver,
+		       open_listener(sockets, group->reverse ? sending.s : receiving.s, first)))
+		return -1;
+	return NETNS_CALL(topology->sender,
+			  open_clients(sockets, group->reverse ? receiving.s : sending.s, first));
+}
+
+static int allow_descriptors(size_t flows)
+{
+	rlim_t needed = 2 * flows + SPARE_DESCRIPTORS;
+	struct rlimit limit;
+
+	if (!getrlimit(RLIMIT_NOFILE, &limit) && limit.rlim_cur >= needed)
+		return 0;
+	limit.rlim_cur = needed;
+	limit.rlim_max = max_u64(limit.rlim_max, needed);
+	if (setrlimit(RLIMIT_NOFILE, &limit))
+		return fail("%zu flows need %lu open files; raise `ulimit -n`", flows, needed);
+	return 0;
+}
+
+int sockets_open(struct sockets *sockets, const struct topology *topology, const struct plan *plan)
+{
+	int status = 0;
+
+	*sockets = (struct sockets){ .clients = memory_zeroed(plan->count, sizeof(int)) };
+	if (allow_descriptors(plan->count) || host_lock())
+		return -1;
+	status = controllers_unregister_owned(KNEE_OWNER_RUN);
+	while (!status && sockets->client_count < plan->count)
+		status = open_group(sockets, topology, &plan->items[sockets->client_count]);
+	for (size_t i = 0; i < sockets->copies.count; i++)
+		status |= controller_unregister(&sockets->copies.items[i]);
+	host_unlock();
+	return status;
+}
+
+void sockets_close(struct sockets *sockets)
+{
+	for (size_t i = 0; i < sockets->client_count; i++)
+		close(sockets->clients[i]);
+	for (size_t i = 0; i < sockets->listener_count; i++)
+		close(sockets->listeners[i]);
+	free(sockets->clients);
+	sockets->clients = NULL;
+	sockets->client_count = sockets->listener_count = 0;
+}

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "lab/summary.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+
+/*
+ * While the machine stalls the link carries nothing, so this share of the time moves utilization
+ * by about as much: a third of the tightest tolerance that the papers are held to.
+ */
+#define DISTURBED_SHARE 0.01
+
+struct summary *summary_new(const struct scenario *scenario)
+{
+	struct summary *summary = memory_zeroed(1, sizeof(*summary));
+
+	summary->scenario = scenario;
+	summary->jain = NAN;
+	plan_make(scenario, &summary->plan);
+	summary->flows = memory_zeroed(summary->plan.count, sizeof(*summary->flows));
+	for (size_t i = 0; i < summary->plan.count; i++) {
+		struct flow_summary *flow = &summary->flows[i];
+
+		flow->planned = &summary->plan.items[i];
+		flow->completion_s = flow->rtt_ms = flow->goodput_bps = flow->mark_rate = NAN;
+		flow->cwnd_min = flow->cwnd_mean = flow->cwnd_max = NAN;
+	}
+	for (size_t i = 0; i < scenario->router_count; i++) {
+		struct link_summary *link = &summary->links[i];
+
+		link->utilization = link->mark_rate = link->drop_rate = NAN;
+		link->delay_mean_ms = link->delay_p50_ms = link->delay_p99_ms = link->delay_max_ms =
+			NAN;
+	}
+	return summary;
+}
+
+void summary_free(struct summary *summary)
+{
+	if (!summary)
+		return;
+	free(summary->plan.items);
+	free(summary->flows);
+	free(summary);
+}
+
+static double ratio(u64 part, u64 whole)
+{
+	return whole ? (double)part / (double)whole : NAN;
+}
+
+double summary_jain(const double *values, size_t count)
+{
+	double sum = 0, squares = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		sum += values[i];
+		squares += values[i] * values[i];
+	}
+	return squares > 0 ? sum * sum / ((double)count * squares) : NAN;
+}
+
+double summary_wait_ms(const u64 waits[METER_BUCKETS], double share)
+{
+	u64 total = 0, below = 0;
+
+	for (u32 i = 0; i < METER_BUCKETS; i++)
+		total += waits[i];
+	for (u32 i = 0; i < METER_BUCKETS; i++) {
+		below += waits[i];
+		if (waits[i] && (double)below >= share * (double)total)
+			return (double)((buckets_floor(i, METER_BITS) +
+					 buckets_floor(i + 1, METER_BITS))
+					<< METER_UNIT_SHIFT) /
+			       2e6;
+	}
+	return NAN;
+}
+
+static void update_link(struct link_summary *link, const struct bottleneck_reading *now)
+{
+	const struct meter_counts *first = &link->first.meter, *last = &now->meter;
+	u64 marked = excess_u64(last->left_data_ce - first->left_data_ce,
+				last->arrived_data_ce - first->arrived_data_ce);
+
+	link->packets = last->arrived - first->arrived;
+	link->queue_drops = now->queue_drops - link->first.queue_drops;
+	link->marker_drops = now->marker_drops - link->first.marker_drops;
+	link->losses = last->lost - first->lost;
+	link->utilization =
+		8 * (double)(last->left_bytes - first->left_bytes) / link->capacity_bits;
+	link->mark_rate = ratio(marked, last->left_data - first->left_data);
+	link->drop_rate =
+		ratio(link->queue_drops + link->marker_drops + link->losses, link->packets);
+
+	for (u32 i = 0; i < METER_BUCKETS; i++)
+		link->waits[i] = last->waits[i] - first->waits[i];
+	link->delay_mean_ms =
+		ratio(last->wait_sum_ns - first->wait_sum_ns, last->left - first->left) / 1e6;
+	link->delay_p50_ms = summary_wait_ms(link->waits, 0.5);
+	link->delay_p99_ms = summary_wait_ms(link->waits, 0.99);
+	link->delay_max_ms = summary_wait_ms(link->waits, 1);
+}
+
+static double running_mean(double mean, u64 count, double value)
+{
+	return count == 1 ? value : mean + (value - mean) / (double)count;
+}
+
+static void update_flow(struct flow_summary *flow, const struct traffic_flow *now,
+			const struct summary_clock *clock)
+{
+	const struct flow_sample *sample = &now->sample;
+	bool ended = now->phase == TRAFFIC_ENDED;
+
+	flow->ecn = sample->feedback != KNEE_FEEDBACK_NONE;
+	flow->active_s =
+		clock_seconds(excess_u64(ended ? now->ended_ns : clock->last_ns,
+					 max_u64(flow->planned->start_ns, clock->first_ns)));
+	if (ended && sample->bytes_acked && sample->bytes_acked == flow->planned->group->size_bytes)
+		flow->completion_s = clock_seconds(now->ended_ns - flow->planned->start_ns);
+	if (flow->active_s > 0)
+		flow->goodput_bps = 8 * (double)(sample->bytes_acked - flow->first.bytes_acked) /
+				    flow->active_s;
+	flow->mark_rate =
+		ratio(sample->marked - flow->first.marked, sample->acked - flow->first.acked);
+	flow->retrans = sample->retrans - flow->first.retrans;
+	if (now->phase != TRAFFIC_SENDING || !sample->mss)
+		return;
+	flow->samples++;
+	flow->rtt_ms = running_mean(flow->rtt_ms, flow->samples, sample->rtt_ms);
+	flow->cwnd_mean = running_mean(flow->cwnd_mean, flow->samples, sample->cwnd);
+	flow->cwnd_min = fmin(flow->cwnd_min, sample->cwnd);
+	flow->cwnd_max = fmax(flow->cwnd_max, sample->cwnd);
+}
+
+static void update_fairness(struct summary *summary)
+{
+	double *goodputs = memory_zeroed(summary->plan.count, sizeof(*goodputs));
+	size_t count = 0;
+
+	for (size_t i = 0; i < summary->plan.count; i++)
+		if (!summary->plan.items[i].group->reverse && summary->flows[i].active_s > 0)
+			goodputs[count++] = summary->flows[i].goodput_bps;
+	summary->jain = summary_jain(goodputs, count);
+	free(goodputs);
+}
+
+static void begin(struct summary *summary, struct summary_clock *clock, const struct moment *moment)
+{
+	*clock = (struct summary_clock){ .begun = true,
+					 .first_ns = moment->elapsed_ns,
+					 .last_ns = moment->elapsed_ns,
+					 .first_timing = moment->timing };
+	for (size_t i = 0; i < summary->plan.count; i++)
+		summary->flows[i].first = moment->flows[i].sample;
+	for (size_t i = 0; i < summary->scenario->router_count; i++) {
+		summary->links[i].first = moment->links[i];
+		clock->rates_bps[i] = moment->rates_bps[i];
+	}
+}
+
+void summary_add(struct summary *summary, struct summary_clock *clock, const struct moment *moment)
+{
+	if (!clock->begun) {
+		begin(summary, clock, moment);
+		return;
+	}
+	for (size_t i = 0; i < summary->scenario->router_count; i++) {
+		summary->links[i].capacity_bits +=
+			(double)clock->rates_bps[i] *
+			clock_seconds(moment->elapsed_ns - clock->last_ns);
+		clock->rates_bps[i] = moment->rates_bps[i];
+		update_link(&summary->links[i], &moment->links[i]);
+	}
+	clock->last_ns = moment->elapsed_ns;
+	for (size_t i = 0; i < summary->plan.count; i++)
+		update_flow(&summary->flows[i], &moment->flows[i], clock);
+	update_fairness(summary);
+
+	summary->measured_s = clock_seconds(clock->last_ns - clock->first_ns);
+	summary->stalled_share = ratio(moment->timing.stalled_ns - clock->first_timing.stalled_ns,
+				       clock->last_ns - clock->first_ns);
+	summary->disturbed = summary->stalled_share > DISTURBED_SHARE ||
+			     moment->timing.lost != clock->first_timing.lost;
+}
+
+const struct link_summary *summary_bottleneck(const struct summary *summary)
+{
+	return &summary->links[scenario_bottleneck(summary->scenario)];
+}
+
+double summary_goodput_bps(const struct summary *summary)
+{
+	double bits = 0;
+
+	for (size_t i = 0; i < summary->plan.count; i++)
+		if (!summary->plan.items[i].group->reverse && summary->flows[i].active_s > 0)
+			bits += summary->flows[i].goodput_bps * summary->flows[i].active_s;
+	return bits / summary->measured_s;
+}

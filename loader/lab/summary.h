@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What a run measured, after its warm-up. A figure that has no samples is NAN. */
+#ifndef KNEE_LAB_SUMMARY_H
+#define KNEE_LAB_SUMMARY_H
+
+#include "lab/bottleneck.h"
+#include "lab/delay.h"
+#include "lab/traffic.h"
+
+struct flow_summary {
+	const struct planned_flow *planned;
+	bool ecn;
+	double active_s;     /* the part of the measured time between its start and its end */
+	double completion_s; /* from start to end, for a transfer of a given size */
+	double rtt_ms;
+	double goodput_bps;
+	double mark_rate;
+	double cwnd_min, cwnd_mean, cwnd_max;
+	u64 retrans;
+
+	/* On the way there. */
+	struct flow_sample first;
+	u64 samples;
+};
+
+struct link_summary {
+	double utilization;
+	double mark_rate;
+	double drop_rate;
+	double delay_mean_ms, delay_p50_ms, delay_p99_ms, delay_max_ms;
+	u64 packets, queue_drops, marker_drops, losses;
+	u64 waits[METER_BUCKETS];
+
+	struct bottleneck_reading first;
+	double capacity_bits;
+};
+
+struct summary {
+	const struct scenario *scenario;
+	struct plan plan;
+	struct flow_summary *flows;
+	struct link_summary links[SCENARIO_MAX_ROUTERS];
+	const char *delay_method;
+	double measured_s;
+	double jain;	      /* of the forward flows' goodputs */
+	double stalled_share; /* of the measured time */
+	bool disturbed;
+	bool partial;
+};
+
+/* One moment of a run. */
+struct moment {
+	u64 elapsed_ns;
+	struct traffic_flow *flows; /* as the plan has them */
+	struct bottleneck_reading links[SCENARIO_MAX_ROUTERS];
+	u64 rates_bps[SCENARIO_MAX_ROUTERS];
+	struct delay_timing timing;
+};
+
+/* Also plans the flows. The scenario must outlive the summary. */
+struct summary *summary_new(const struct scenario *scenario);
+void summary_free(struct summary *summary);
+
+/* The first moment begins the measurement, and each later one brings every figure up to date. */
+struct summary_clock {
+	bool begun;
+	u64 first_ns, last_ns;
+	u64 rates_bps[SCENARIO_MAX_ROUTERS];
+	struct delay_timing first_timing;
+};
+void summary_add(struct summary *summary, struct summary_clock *clock, const struct moment *moment);
+
+const struct link_summary *summary_bottleneck(const struct summary *summary);
+/* Of the forward flows together. */
+double summary_goodput_bps(const struct summary *summary);
+struct json_object *summary_json(const struct summary *summary);
+
+/* Jain's index: 1 when all are equal, and 1 / n when one has everything. */
+double summary_jain(const double *values, size_t count);
+/* The wait that this share of the packets did not exceed. */
+double summary_wait_ms(const u64 waits[METER_BUCKETS], double share);
+
+#endif

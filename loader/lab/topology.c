@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "lab/topology.h"
+
+#include <unistd.h>
+
+#include "kernel/host.h"
+#include "kernel/netns.h"
+
+#define ROUTER_ADDRESS(index) LAB_ADDRESS(3, 0, (index) + 1)
+#define NETWORK_OF(address) ((address)&0xffff0000U)
+
+/* A new namespace inherits some of these from the host, and none may differ between machines. */
+static const char *const sysctls[][2] = {
+	{ "net/ipv4/ip_forward", "1" },
+	{ "net/ipv4/conf/all/rp_filter", "0" },
+	{ "net/ipv4/conf/default/rp_filter", "0" },
+	{ "net/ipv4/tcp_ecn", "1" },
+	{ "net/ipv4/tcp_no_metrics_save", "1" },
+	/* So that the window, not a socket's buffer, is the limit. */
+	{ "net/ipv4/tcp_rmem", "4096 4194304 536870912" },
+	{ "net/ipv4/tcp_wmem", "4096 262144 536870912" },
+};
+
+static int prepare_here(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(sysctls); i++)
+		if (host_write_sysctl(sysctls[i][0], sysctls[i][1]))
+			return -1;
+	/* Keeps neighbour discovery off the links. A kernel without IPv6 has no such file. */
+	host_write_sysctl("net/ipv6/conf/default/disable_ipv6", "1");
+	return netlink_set_up("lo");
+}
+
+static int add_namespace(int *netns)
+{
+	int made = netns_create();
+
+	if (made < 0)
+		return -1;
+	*netns = made;
+	return NETNS_CALL(made, prepare_here());
+}
+
+static int join(const struct topology *topology, int netns, const char *name, int peer_netns,
+		const char *peer_name)
+{
+	u32 mtu = (u32)topology->scenario->mss + SCENARIO_IP_OVERHEAD;
+
+	if (NETNS_CALL(netns, netlink_add_veth(name, peer_name, peer_netns, mtu)) ||
+	    NETNS_CALL(netns, netlink_set_up(name)))
+		return -1;
+	return NETNS_CALL(peer_netns, netlink_set_up(peer_name));
+}
+
+static int route(int netns, const char *name, u32 network, u8 prefix_length, u32 source)
+{
+	return NETNS_CALL(netns, netlink_add_route(name, network, prefix_length, source));
+}
+
+static int add_host(int netns, u32 address)
+{
+	if (NETNS_CALL(netns, netlink_add_address("eth0", address)) ||
+	    route(netns, "lo", NETWORK_OF(address), 16, 0))
+		return -1;
+	return route(netns, "eth0", LAB_ADDRESS(0, 0, 0), 8, address);
+}
+
+/* The router's link toward the receiver, and its routes both ways. */
+static int add_router(struct topology *topology, size_t index)
+{
+	const struct scenario *scenario = topology->scenario;
+	const struct router *router = &scenario->routers[index];
+	bool last = index + 1 == scenario->router_count;
+	int netns = topology->routers[index];
+	int next = last ? topology->receiver : topology->routers[index + 1];
+	const char *peer_name = last ? "eth0" : "west";
+
+	if (join(topology, netns, "east", next, peer_name) ||
+	    NETNS_CALL(netns, netlink_add_address("east", ROUTER_ADDRESS(index))) ||
+	    route(netns, "east", NETWORK_OF(LAB_RECEIVER), 16, 0) ||
+	    route(netns, "west", NETWORK_OF(LAB_SENDER), 16, 0) ||
+	    bottleneck_build(&topology->forward[index], scenario, router, netns, "east") ||
+	    bottleneck_add_meter(&topology->forward[index], meter_random(~scenario->seed, index),
+				 next, peer_name))
+		return -1;
+	if (!scenario_is_two_way(scenario))
+		return 0;
+	return bottleneck_build(&topology->reverse[index], scenario, router, netns, "west");
+}
+
+/* Ways into and out of the middle of the chain, at any router but the first. */
+static int add_side_links(const struct topology *topology, size_t index)
+{
+	size_t skipped = topology->scenario->router_count - index;
+	struct text name = text_format("eth%zu", index);
+	int netns = topology->routers[index];
+
+	if (join(topology, topology->sender, name.s, netns, "entry") ||
+	    route(topology->sender, name.s, plan_network(index, 0), 20, LAB_SENDER) ||
+	    join(topology, netns, "exit", topology->receiver, name.s))
+		return -1;
+	for (size_t entry = 0; entry < index; entry++)
+		if (route(netns, "exit", plan_network(entry, skipped), 24, 0))
+			return -1;
+	return 0;
+}
+
+int topology_build(struct topology *topology, const struct scenario *scenario,
+		   const struct plan *plan)
+{
+	*topology = (struct topology){ .scenario = scenario };
+	if (add_namespace(&topology->sender) || add_namespace(&topology->receiver) ||
+	    add_namespace(&topology->delay_netns))
+		return -1;
+	for (size_t i = 0; i < scenario->router_count; i++)
+		if (add_namespace(&topology->routers[i]))
+			return -1;
+
+	if (join(topology, topology->sender, "eth0", topology->routers[0], "entry") ||
+	    join(topology, topology->routers[0], "west", topology->delay_netns, "east"))
+		return -1;
+	for (size_t i = 0; i < scenario->router_count; i++)
+		if (add_router(topology, i))
+			return -1;
+	if (add_host(topology->sender, LAB_SENDER) || add_host(topology->receiver, LAB_RECEIVER))
+		return -1;
+	for (size_t i = 1; i < scenario->router_count; i++)
+		if (add_side_links(topology, i))
+			return -1;
+
+	topology->delay =
+		delay_start(topology->delay_netns, topology->sender, plan, scenario->rtt_ns);
+	if (!topology->delay)
+		return -1;
+	return route(topology->delay_netns, DELAY_DEVICE, NETWORK_OF(LAB_SENDER), 16, 0);
+}
+
+static void close_namespace(int netns)
+{
+	if (netns)
+		close(netns);
+}
+
+void topology_destroy(struct topology *topology)
+{
+	error_hold(true);
+	delay_stop(topology->delay);
+	for (size_t i = 0; i < SCENARIO_MAX_ROUTERS; i++) {
+		bottleneck_destroy(&topology->forward[i]);
+		bottleneck_destroy(&topology->reverse[i]);
+		close_namespace(topology->routers[i]);
+	}
+	close_namespace(topology->sender);
+	close_namespace(topology->receiver);
+	close_namespace(topology->delay_netns);
+	*topology = (struct topology){};
+	error_hold(false);
+}

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Bulk transfers on a run's sockets, from one thread that starts and stops each on time. */
+#ifndef KNEE_LAB_TRAFFIC_H
+#define KNEE_LAB_TRAFFIC_H
+
+#include "lab/sockets.h"
+#include "telemetry/sample.h"
+
+struct traffic;
+
+enum traffic_phase {
+	TRAFFIC_WAITING,
+	TRAFFIC_SENDING,
+	TRAFFIC_ENDED,
+};
+
+struct traffic_flow {
+	enum traffic_phase phase;
+	u64 ended_ns;		   /* since the run began */
+	struct flow_sample sample; /* what any socket tells; at its end, if it has ended */
+};
+
+/* The plan's times count from epoch_ns. NULL on failure. */
+struct traffic *traffic_start(const struct sockets *sockets, const struct scenario *scenario,
+			      const struct plan *plan, u64 epoch_ns);
+void traffic_stop(struct traffic *traffic);
+
+/* Fails if the flow's connection has broken. */
+int traffic_read(struct traffic *traffic, size_t index, struct traffic_flow *flow);
+
+#endif

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "cmd/cli.h"
+
+static const struct command *const commands[] = {
+	&cmd_list,   &cmd_doctor, &cmd_load,  &cmd_unload, &cmd_mark, &cmd_unmark, &cmd_set,
+	&cmd_status, &cmd_top,	  &cmd_watch, &cmd_lab,	   &cmd_demo, NULL,
+};
+
+static const struct command knee = {
+	.name = "knee",
+	.summary = "Congestion control as loadable eBPF: TCP controllers, ECN markers and a lab",
+	.children = commands,
+	.fallback = &cmd_status,
+};
+
+int main(int argc, char **argv)
+{
+	return cli_main(&knee, argc, argv);
+}

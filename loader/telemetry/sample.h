@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Flows and links at one moment, in the units that people read. Every view is fed with these. */
+#ifndef KNEE_TELEMETRY_SAMPLE_H
+#define KNEE_TELEMETRY_SAMPLE_H
+
+#include "base/text.h"
+#include "knee/layout.h"
+
+struct flow_sample {
+	u64 id; /* unique on this machine while the flow lives */
+	u64 time_ns;
+	u32 netns;
+	char cc[KNEE_NAME_SIZE];
+	struct knee_endpoints ends;
+	enum knee_feedback feedback;
+	u8 ca_state;
+	double cwnd;
+	u32 ssthresh;
+	u32 in_flight;
+	u32 mss;
+	double rtt_ms;
+	double delivery_rate_bps;
+	double mark_rate;
+	u64 bytes_acked;
+	u64 acked;
+	u64 marked;
+	u32 retrans;
+	u32 losses;
+};
+
+struct flow_samples {
+	struct flow_sample *items;
+	size_t count;
+};
+
+struct link_sample {
+	char name[48]; /* unique among the samples of one moment */
+	char marker[KNEE_NAME_SIZE];
+	u64 rate_bps;
+	/* Totals so far. */
+	u64 bytes;
+	u64 packets;
+	u64 marked;
+	u64 dropped;
+	u64 queue_bytes; /* in the real qdisc now */
+};
+
+struct link_samples {
+	struct link_sample *items;
+	size_t count;
+};
+
+void sample_from_flow(struct flow_sample *sample, const struct knee_flow *flow, const char *cc);
+
+/* 10.0.0.1:80 or [::1]:80; with a port of 0, the bare address. */
+struct text sample_endpoint(const u32 address[4], u16 port);
+const char *sample_feedback_name(enum knee_feedback feedback);
+const char *sample_state_name(u8 ca_state);
+
+#endif

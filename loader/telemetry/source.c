@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "telemetry/source.h"
+
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "kernel/marker.h"
+#include "kernel/qdisc.h"
+
+/* A scan opens every map on the machine, so it is not done for every sample. */
+#define SCAN_PERIOD_NS (250 * NS_PER_MS)
+
+int source_refresh(struct source *source)
+{
+	struct controllers *all = &source->controllers;
+	u64 now_ns = clock_now_ns();
+	size_t kept = 0;
+
+	if (now_ns < source->next_scan_ns)
+		return 0;
+	source->next_scan_ns = now_ns + SCAN_PERIOD_NS;
+	controllers_close(all);
+	if (controllers_scan(all))
+		return -1;
+	for (size_t i = 0; i < all->count; i++) {
+		if (all->items[i].instance.algorithm)
+			all->items[kept++] = all->items[i];
+		else
+			instance_close(&all->items[i].instance);
+	}
+	source->unreadable = all->count - kept;
+	all->count = kept;
+	return 1;
+}
+
+void source_close(struct source *source)
+{
+	controllers_close(&source->controllers);
+}
+
+static int by_id(const void *a, const void *b)
+{
+	const struct flow_sample *left = a, *right = b;
+
+	return (left->id > right->id) - (left->id < right->id);
+}
+
+int source_read_flows(const struct source *source, struct flow_samples *flows)
+{
+	flows->count = 0;
+	for (size_t i = 0; i < source->controllers.count; i++) {
+		const struct controller *controller = &source->controllers.items[i];
+		struct text name = instance_name(&controller->instance);
+		struct knee_flow *raw;
+		long count = controller_read_flows(controller, &raw);
+
+		if (count < 0)
+			return -1;
+		for (long j = 0; j < count; j++)
+			sample_from_flow(LIST_ADD(flows), &raw[j], name.s);
+		free(raw);
+	}
+	if (flows->count)
+		qsort(flows->items, flows->count, sizeof(*flows->items), by_id);
+	return 0;
+}
+
+u64 source_untracked(const struct source *source)
+{
+	u64 total = 0;
+
+	for (size_t i = 0; i < source->controllers.count; i++)
+		total += source->controllers.items[i].instance.control->flows_untracked;
+	return total;
+}
+
+bool source_sample_event(const struct source *source, const struct knee_flow *flow,
+			 struct flow_sample *sample)
+{
+	for (size_t i = 0; i < source->controllers.count; i++) {
+		const struct instance *instance = &source->controllers.items[i].instance;
+
+		if (instance->control->identity.ops_map_id == flow->instance) {
+			sample_from_flow(sample, flow, algorithm_full_name(instance->algorithm).s);
+			return true;
+		}
+	}
+	return false;
+}
+
+int source_add_links(const char *prefix, struct link_samples *links)
+{
+	struct markers markers;
+
+	if (markers_scan(&markers))
+		return -1;
+	for (size_t i = 0; i < markers.count; i++) {
+		const struct marker *marker = &markers.items[i];
+		struct knee_marker_stats stats;
+		struct link_sample *link;
+		struct qdisc qdisc;
+
+		if (!marker->instance.algorithm || marker_read_stats(marker, &stats) ||
+		    qdisc_read(&marker->link, &qdisc))
+			continue;
+		link = LIST_ADD(links);
+		*link = (struct link_sample){ .rate_bps = marker_rate_bps(marker),
+					      .bytes = stats.bytes,
+					      .packets = stats.seen,
+					      .marked = stats.marked,
+					      .dropped = stats.dropped + qdisc.drops,
+					      .queue_bytes = qdisc.backlog_bytes };
+		text_append(link->name, sizeof(link->name), "%s%s", prefix, marker->link.name);
+		text_make_printable(link->name);
+		text_copy(link->marker, sizeof(link->marker), marker->instance.algorithm->name);
+	}
+	markers_close(&markers);
+	return 0;
+}

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "telemetry/status.h"
+
+#include <stdlib.h>
+
+#include "kernel/controller.h"
+#include "kernel/marker.h"
+#include "kernel/qdisc.h"
+#include "telemetry/sample.h"
+
+static bool put_instance(struct json_object *object, const struct instance *instance)
+{
+	json_put_text(object, "name", instance_name(instance).s);
+	if (instance_require_layout(instance)) {
+		json_put_text(object, "error", error_text());
+		return false;
+	}
+	settings_put_json(json_put_object(object, "params"), instance->algorithm,
+			  instance->control->params);
+	return true;
+}
+
+static const char *controller_state(const struct controller *controller)
+{
+	if (controller->instance.control->identity.owner == KNEE_OWNER_RUN)
+		return "lab";
+	return controller->registered ? "loaded" : "draining";
+}
+
+static int put_controller(struct json_object *object, const struct controller *controller)
+{
+	struct knee_flow *flows;
+	u64 without_ecn = 0;
+	long count;
+
+	json_put_text(object, "state", controller_state(controller));
+	if (!put_instance(object, &controller->instance))
+		return 0;
+	count = controller_read_flows(controller, &flows);
+	if (count < 0)
+		return -1;
+	for (long i = 0; i < count; i++)
+		without_ecn += flows[i].feedback == KNEE_FEEDBACK_NONE;
+	free(flows);
+	json_put_count(object, "flows", (u64)count);
+	json_put_count(object, "flows_without_ecn", without_ecn);
+	json_put_count(object, "flows_started", controller->instance.control->flows_started);
+	json_put_count(object, "flows_untracked", controller->instance.control->flows_untracked);
+	return 0;
+}
+
+static int put_sources(struct json_object *object, const struct marker *marker)
+{
+	struct marker_source *sources;
+	long count = marker_read_sources(marker, &sources);
+	struct json_object *array = json_put_array(object, "sources");
+
+	for (long i = 0; i < count; i++) {
+		const struct knee_endpoints *ends = &sources[i].key.ends;
+		bool has_dst = ends->dst[0] || ends->dst[1] || ends->dst[2] || ends->dst[3];
+		struct json_object *source = json_push_object(array);
+
+		json_put_text(source, "src", sample_endpoint(ends->src, ends->src_port).s);
+		json_put_text(source, "dst",
+			      has_dst ? sample_endpoint(ends->dst, ends->dst_port).s : NULL);
+		if (sources[i].key.protocol)
+			json_put_count(source, "protocol", sources[i].key.protocol);
+		json_put_count(source, "seen", sources[i].stats.seen);
+		json_put_count(source, "marked", sources[i].stats.marked);
+	}
+	free(sources);
+	return count < 0 ? -1 : 0;
+}
+
+static int put_marker(struct json_object *object, const struct marker *marker)
+{
+	struct text interface = text_format("%s", marker->link.name);
+	struct knee_marker_stats stats;
+	struct json_object *part;
+	struct qdisc qdisc;
+
+	text_make_printable(interface.s);
+	json_put_text(object, "interface", interface.s);
+	if (!put_instance(object, &marker->instance))
+		return 0;
+	if (marker_read_stats(marker, &stats) || qdisc_read(&marker->link, &qdisc))
+		return -1;
+	json_put_count(object, "seen", stats.seen);
+	json_put_count(object, "marked", stats.marked);
+	json_put_count(object, "dropped", stats.dropped);
+	json_put_count(object, "not_ect", stats.not_ect);
+	json_put_count(object, "not_understood", stats.not_understood);
+	json_put_count(object, "bytes", stats.bytes);
+	part = json_put_object(object, "model");
+	json_put_count(part, "backlog_bytes", stats.model_backlog_bytes);
+	json_put_count(part, "overflows", stats.model_overflows);
+	part = json_put_object(object, "qdisc");
+	json_put_text(part, "kind", qdisc.kind);
+	json_put_count(part, "backlog_bytes", qdisc.backlog_bytes);
+	json_put_count(part, "drops", qdisc.drops);
+	return put_sources(object, marker);
+}
+
+struct json_object *status_collect(void)
+{
+	struct json_object *document = json_document();
+	struct json_object *controller_array = json_put_array(document, "controllers");
+	struct json_object *marker_array = json_put_array(document, "markers");
+	struct controllers controllers = {};
+	struct markers markers = {};
+	bool failed = controllers_scan(&controllers) || markers_scan(&markers);
+
+	for (size_t i = 0; i < controllers.count && !failed; i++)
+		if (controllers.items[i].registered || controller_has_flows(&controllers.items[i]))
+			failed = put_controller(json_push_object(controller_array),
+						&controllers.items[i]);
+	for (size_t i = 0; i < markers.count && !failed; i++)
+		failed = put_marker(json_push_object(marker_array), &markers.items[i]);
+	controllers_close(&controllers);
+	markers_close(&markers);
+	if (!failed)
+		return document;
+	json_object_put(document);
+	return NULL;
+}

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* All that knee has in the kernel, as the document that `knee status` prints. */
+#ifndef KNEE_TELEMETRY_STATUS_H
+#define KNEE_TELEMETRY_STATUS_H
+
+#include "base/json.h"
+
+/* Controllers from every namespace, and the markers of the caller's. NULL on failure. */
+struct json_object *status_collect(void);
+
+#endif

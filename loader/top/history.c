@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "top/history.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "knee/fixed.h"
+
+/* Long enough to calm a flow of a few packets a second, short enough to follow a change. */
+#define FLOW_MEMORY_NS (2 * NS_PER_S)
+#define LINK_MEMORY_NS NS_PER_S
+
+/* The weight of the last step in a moving average, which begins as a plain mean. */
+static double weight_of(u64 step_ns, u64 age_ns, u64 memory_ns)
+{
+	return (double)step_ns / (double)max_u64(min_u64(age_ns, memory_ns), max_u64(step_ns, 1));
+}
+
+static void follow_rate(double *per_s, u64 from, u64 to, u64 step_ns, double weight)
+{
+	if (step_ns)
+		*per_s += ((double)excess_u64(to, from) / clock_seconds(step_ns) - *per_s) * weight;
+}
+
+u64 history_now_ns(const struct history *history)
+{
+	return history->ticks ? history->times_ns[(history->ticks - 1) % HISTORY_POINTS] : 0;
+}
+
+void history_keep_curve(struct history *history, struct track *track)
+{
+	if (track->curve)
+		return;
+	track->curve = memory_zeroed(HISTORY_POINTS, sizeof(*track->curve));
+	track->first_tick = history->ticks;
+	history->curve_count++;
+}
+
+static void forget(struct history *history, struct track *track)
+{
+	history->curve_count -= track->curve != NULL;
+	free(track->curve);
+}
+
+static void follow_flow(struct track *track, const struct flow_sample *sample, u64 now_ns,
+			u64 step_ns)
+{
+	double weight = weight_of(step_ns, now_ns - track->first_ns, FLOW_MEMORY_NS);
+
+	follow_rate(&track->rate_bps, 8 * track->now.bytes_acked, 8 * sample->bytes_acked, step_ns,
+		    weight);
+	follow_rate(&track->acked_per_s, track->now.acked, sample->acked, step_ns, weight);
+	follow_rate(&track->marked_per_s, track->now.marked, sample->marked, step_ns, weight);
+	track->now = *sample;
+}
+
+void history_add_flows(struct history *history, u64 now_ns, const struct flow_samples *flows)
+{
+	struct track *tracks = memory_zeroed(flows->count, sizeof(*tracks));
+	u64 step_ns = now_ns - history_now_ns(history);
+	size_t old = 0;
+
+	if (!history->track_count)
+		history->arrivals = 0;
+	for (size_t i = 0; i < flows->count; i++) {
+		const struct flow_sample *sample = &flows->items[i];
+		struct track *track = &tracks[i];
+
+		while (old < history->track_count && history->tracks[old].now.id < sample->id)
+			forget(history, &history->tracks[old++]);
+		if (old < history->track_count && history->tracks[old].now.id == sample->id) {
+			*track = history->tracks[old++];
+			follow_flow(track, sample, now_ns, step_ns);
+		} else {
+			*track = (struct track){ .now = *sample,
+						 .first_ns = now_ns,
+						 .colour = history->arrivals++ };
+		}
+		if (history->curve_count < HISTORY_MAX_CURVES)
+			history_keep_curve(history, track);
+		if (track->curve)
+			track->curve[history->ticks % HISTORY_POINTS] = (float)sample->cwnd;
+	}
+	while (old < history->track_count)
+		forget(history, &history->tracks[old++]);
+	free(history->tracks);
+	history->tracks = tracks;
+	history->track_count = flows->count;
+	history->times_ns[history->ticks++ % HISTORY_POINTS] = now_ns;
+}
+
+static void follow_link(struct gauge *gauge, const struct link_sample *sample, u64 now_ns)
+{
+	u64 step_ns = now_ns - gauge->sampled_ns;
+	double weight = weight_of(step_ns, now_ns - gauge->first_ns, LINK_MEMORY_NS);
+
+	follow_rate(&gauge->load_bps, 8 * gauge->now.bytes, 8 * sample->bytes, step_ns, weight);
+	follow_rate(&gauge->packets_per_s, gauge->now.packets, sample->packets, step_ns, weight);
+	follow_rate(&gauge->marked_per_s, gauge->now.marked, sample->marked, step_ns, weight);
+	gauge->queue_bytes += ((double)sample->queue_bytes - gauge->queue_bytes) * weight;
+	gauge->now = *sample;
+	gauge->sampled_ns = now_ns;
+}
+
+void history_add_links(struct history *history, u64 now_ns, const struct link_samples *links)
+{
+	struct gauge *gauges = memory_zeroed(links->count, sizeof(*gauges));
+
+	for (size_t i = 0; i < links->count; i++) {
+		const struct link_sample *sample = &links->items[i];
+
+		gauges[i] =
+			(struct gauge){ .now = *sample, .first_ns = now_ns, .sampled_ns = now_ns };
+		for (size_t old = 0; old < history->gauge_count; old++) {
+			if (strcmp(history->gauges[old].now.name, sample->name) != 0)
+				continue;
+			gauges[i] = history->gauges[old];
+			follow_link(&gauges[i], sample, now_ns);
+		}
+	}
+	free(history->gauges);
+	history->gauges = gauges;
+	history->gauge_count = links->count;
+}
+
+void history_free(struct history *history)
+{
+	for (size_t i = 0; i < history->track_count; i++)
+		forget(history, &history->tracks[i]);
+	free(history->tracks);
+	free(history->gauges);
+	memset(history, 0, sizeof(*history));
+}
+
+double history_mark_rate(const struct track *track)
+{
+	return track->acked_per_s > 0 ? track->marked_per_s / track->acked_per_s : 0;
+}

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the live view remembers: each flow's recent windows, and smoothed rates. */
+#ifndef KNEE_TOP_HISTORY_H
+#define KNEE_TOP_HISTORY_H
+
+#include "telemetry/sample.h"
+
+/* A minute, at the usual twenty samples a second. */
+#define HISTORY_POINTS 1200
+/* At 4.8 KB each, this many curves bound the memory. A selected flow gets one anyway. */
+#define HISTORY_MAX_CURVES 2048
+
+struct track {
+	struct flow_sample now;
+	double rate_bps;
+	double acked_per_s, marked_per_s;
+	u64 first_tick; /* of the curve */
+	u64 first_ns;
+	u32 colour;   /* the order of its arrival */
+	float *curve; /* by tick modulo HISTORY_POINTS, or NULL */
+};
+
+struct gauge {
+	struct link_sample now;
+	u64 first_ns, sampled_ns;
+	double load_bps, queue_bytes;
+	double packets_per_s, marked_per_s;
+};
+
+struct history {
+	u64 ticks; /* so far */
+	u64 times_ns[HISTORY_POINTS];
+	struct track *tracks; /* in the order of their ids */
+	size_t track_count;
+	size_t curve_count;
+	u32 arrivals;
+	struct gauge *gauges;
+	size_t gauge_count;
+};
+
+/* The flows must be in the order of their ids. */
+void history_add_flows(struct history *history, u64 now_ns, const struct flow_samples *flows);
+void history_add_links(struct history *history, u64 now_ns, const struct link_samples *links);
+void history_keep_curve(struct history *history, struct track *track);
+void history_free(struct history *history);
+
+u64 history_now_ns(const struct history *history);
+/* The share of the last few seconds' segments that were marked. */
+double history_mark_rate(const struct track *track);
+
+#endif

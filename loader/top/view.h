@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The full-screen view, for `knee top` and for a run on a terminal. There is one at a time. */
+#ifndef KNEE_TOP_VIEW_H
+#define KNEE_TOP_VIEW_H
+
+#include "telemetry/sample.h"
+
+#define VIEW_PERIOD_NS (50 * NS_PER_MS)
+
+/* What the caller says above the chart. All may be NULL. */
+struct view_heading {
+	const char *title;
+	const char *caption; /* wrapped to the screen */
+	const char *progress;
+	double done;	      /* from 0 to 1, if there is progress */
+	const char *if_empty; /* shown in place of the chart while there are no flows */
+};
+
+/* Whether stdin and stdout are a terminal that can address its cursor. */
+bool view_is_possible(void);
+int view_open(void);
+void view_close(void);
+/* Forgets all flows, for the next run. */
+void view_reset(void);
+
+/* The links may be NULL, to keep the last. Takes keys and draws; `q` calls stop_request. */
+void view_update(u64 now_ns, const struct flow_samples *flows, const struct link_samples *links,
+		 const struct view_heading *heading);
+/* Until a key is pressed, the screen is resized, or that time. */
+void view_wait(u64 until_ns);
+/* Takes keys, and draws if there were any. */
+void view_poll(const struct view_heading *heading);
+
+#endif

@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The kernel's types, with only the members that knee uses. libbpf finds each member by name in
+ * the running kernel's BTF, so order and offsets here mean nothing.
+ */
+#ifndef KNEE_VMLINUX_H
+#define KNEE_VMLINUX_H
+
+#include "knee/types.h"
+
+#define AF_INET 2
+#define TCP_SYN_SENT 2
+
+#define TCP_CONG_NON_RESTRICTED 0x1
+#define TCP_INFINITE_SSTHRESH 0x7fffffff
+
+/* tcp_sock.ecn_flags */
+#define TCP_ECN_OK 0x01
+#define TCP_ECN_QUEUE_CWR 0x02
+#define TCP_ECN_MODE_ACCECN 0x10 /* since 6.15, in place of TCP_ECN_OK */
+
+#define CA_ACK_ECE 0x4
+
+enum sk_pacing {
+	SK_PACING_NONE,
+	SK_PACING_NEEDED,
+	SK_PACING_FQ,
+};
+
+enum tcp_ca_state {
+	TCP_CA_Open,
+	TCP_CA_Disorder,
+	TCP_CA_CWR,
+	TCP_CA_Recovery,
+	TCP_CA_Loss,
+};
+
+enum tcp_ca_event {
+	CA_EVENT_TX_START,
+	CA_EVENT_CWND_RESTART,
+	CA_EVENT_COMPLETE_CWR,
+	CA_EVENT_LOSS,
+};
+
+#pragma clang attribute push(__attribute__((preserve_access_index)), apply_to = record)
+
+struct ns_common {
+	unsigned int inum;
+};
+
+struct netns_ipv4 {
+	u8 sysctl_tcp_slow_start_after_idle;
+	u8 sysctl_tcp_min_tso_segs;
+};
+
+struct net {
+	struct ns_common ns;
+	struct netns_ipv4 ipv4;
+};
+
+typedef struct {
+	struct net *net;
+} possible_net_t;
+
+struct in6_addr {
+	union {
+		__be32 u6_addr32[4];
+	} in6_u;
+};
+
+struct sock_common {
+	__be32 skc_daddr;
+	__be32 skc_rcv_saddr;
+	__be16 skc_dport;
+	unsigned short skc_family;
+	unsigned char skc_state;
+	possible_net_t skc_net;
+	struct in6_addr skc_v6_daddr;
+	struct in6_addr skc_v6_rcv_saddr;
+};
+
+struct sock {
+	struct sock_common __sk_common;
+	u32 sk_pacing_status;
+	unsigned long sk_pacing_rate;
+	unsigned long sk_max_pacing_rate;
+	u16 sk_gso_max_segs;
+};
+
+struct inet_sock {
+	__be16 inet_sport;
+};
+
+struct inet_connection_sock {
+	struct inet_sock icsk_inet;
+	u32 icsk_rto;
+	u8 icsk_ca_state : 5;
+	u64 icsk_ca_priv[13];
+};
+
+struct tcp_sock {
+	u32 snd_una;
+	u32 snd_nxt;
+	u32 write_seq;
+	u32 snd_wnd;
+	u32 max_window;
+	u32 mss_cache;
+	u32 snd_cwnd;
+	u32 snd_cwnd_cnt;
+	u32 snd_cwnd_clamp;
+	u32 snd_ssthresh;
+	u32 prior_cwnd;
+	u32 prr_out;
+	u32 packets_out;
+	u32 max_packets_out;
+	u32 sacked_out;
+	u32 lost_out;
+	u32 retrans_out;
+	u32 total_retrans;
+	u32 lost;
+	u32 delivered;
+	u32 delivered_ce;
+	u32 rate_delivered;
+	u32 rate_interval_us;
+	u32 srtt_us; /* times 8 */
+	u32 lsndtime;
+	u32 undo_marker;
+	u64 bytes_acked;
+	u64 tcp_wstamp_ns;
+	u64 tcp_clock_cache;
+	u8 ecn_flags;
+	u8 is_cwnd_limited : 1;
+};
+
+#pragma clang attribute pop
+
+/* libbpf matches these by name too. cong_control has more arguments, which differ before 6.10. */
+struct tcp_congestion_ops {
+	void (*init)(struct sock *sk);
+	void (*release)(struct sock *sk);
+	u32 (*ssthresh)(struct sock *sk);
+	u32 (*undo_cwnd)(struct sock *sk);
+	u32 (*min_tso_segs)(struct sock *sk);
+	void (*set_state)(struct sock *sk, u8 new_state);
+	void (*cwnd_event)(struct sock *sk, enum tcp_ca_event event);
+	void (*in_ack_event)(struct sock *sk, u32 flags);
+	void (*cong_control)(struct sock *sk);
+	u32 flags;
+	char name[16];
+};
+
+#endif
