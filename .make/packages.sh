@@ -1,11 +1,12 @@
 #!/bin/sh
 # Installs the Debian packages that a job needs and the machine lacks.
-# Usage: packages.sh build|test|lint...
+# Usage: packages.sh build|test|vm|lint...
 set -eu
 
 build='gcc libc6-dev linux-libc-dev pkgconf clang bpftool libbpf-dev libelf-dev libnl-route-3-dev
 	libncurses-dev libjson-c-dev'
 test='libcmocka-dev iperf3 tcpdump iproute2 ethtool jq tmux procps util-linux'
+vm='qemu-system-x86 busybox-static cpio xz-utils kmod'
 lint='clang-format clang-tidy shellcheck'
 
 if ! command -v dpkg-query >/dev/null; then
@@ -18,6 +19,7 @@ for job; do
 	case $job in
 	build) wanted=$build ;;
 	test) wanted=$test ;;
+	vm) wanted=$vm ;;
 	lint) wanted=$lint ;;
 	*) echo "packages.sh: no job is named $job" >&2 && exit 2 ;;
 	esac

@@ -25,7 +25,7 @@ static const struct scene {
 	const char *flows;
 	const char *caption;
 } scenes[] = {
-	{ "1/3  Reno (1988)", "2:knee_reno",
+	{ "1/3  Reno (1990)", "2:knee_reno",
 	  "Reno hears of congestion only by loss. Watch each window climb until the buffer overflows, then halve: a sawtooth. The link is full, and so is its queue." },
 	{ "2/3  DECbit (1987)", "2:knee_decbit",
 	  "The router sets a bit once its mean queue passes one packet. Watch the windows step up by one and down by an eighth: small teeth, a short queue, no loss." },

@@ -40,7 +40,6 @@ static void plan_flow(const struct scenario *scenario, const struct group *group
 	for (u64 hop = group->entry; hop <= group->exit; hop++)
 		flow->rtt_ns += scenario->routers[hop - 1].delay_ns;
 
-	/* A marker that is fair to sources must tell reverse flows apart too: by their pair. */
 	put_address(flow->ends.src, LAB_ADDRESS(1, host / 250, host % 250 + 1));
 	put_address(flow->ends.dst, network + 1);
 	flow->ends.src_port = (u16)(LAB_FIRST_PORT + index);

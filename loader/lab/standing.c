@@ -123,7 +123,17 @@ int standing_up(const struct scenario *scenario)
 			      "its process did not start, or died; `knee doctor` may say why");
 }
 
-/* They would keep the namespaces alive, with no link left to use. */
+static ino_t namespace_of(pid_t pid, const char *kind)
+{
+	struct stat status;
+
+	return stat(text_format("/proc/%d/ns/%s", pid, kind).s, &status) ? 0 : status.st_ino;
+}
+
+/*
+ * They would keep the namespaces alive, with no link left to use. Those that `lab exec` started
+ * have mounts of their own, unlike a `knee top` that is only looking in.
+ */
 static unsigned int end_programs(const struct lab_entry *lab)
 {
 	DIR *processes = opendir("/proc");
@@ -141,15 +151,12 @@ static unsigned int end_programs(const struct lab_entry *lab)
 	}
 	while (processes && (process = readdir(processes))) {
 		pid_t pid = (pid_t)strtol(process->d_name, NULL, 10);
-		struct stat netns;
+		ino_t netns = pid > 0 && pid != getpid() ? namespace_of(pid, "net") : 0;
 
-		/* Another knee command may be looking into the lab just now, but exec marks its
-		 * own. */
-		if (pid <= 0 || pid == getpid() || pid == lab->pid ||
-		    stat(text_format("/proc/%d/ns/net", pid).s, &netns))
+		if (!netns || namespace_of(pid, "mnt") == namespace_of(lab->pid, "mnt"))
 			continue;
 		for (int node = 0; node < LAB_NODES; node++)
-			ended += netns.st_ino == inodes[node] && !kill(pid, SIGTERM);
+			ended += netns == inodes[node] && !kill(pid, SIGTERM);
 	}
 	if (processes)
 		closedir(processes);

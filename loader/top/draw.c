@@ -5,12 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "knee/fixed.h"
 #include "top/screen.h"
 
 #define LEAST_COLUMNS 40
 #define LEAST_LINES 10
 #define MOST_CAPTION_LINES 3
 #define PROGRESS_WIDTH 10
+#define TITLE_COLUMN 7
 
 static const char *const help[] = {
 	"Keys",
@@ -97,15 +99,22 @@ static void fill_line(int line, unsigned int attributes)
 static void draw_title(const struct screen *screen, const struct view_heading *heading)
 {
 	size_t flows = screen->history.track_count;
-	struct text right = text_format(" %s%zu flow%s ", screen->paused ? "PAUSED  " : "", flows,
-					flows == 1 ? "" : "s");
+	struct text right = text_format("%s", screen->paused ? " PAUSED " : "");
+	struct text title = text_format("%s", heading->title ? heading->title : "");
+	size_t room;
 
 	if (heading->progress)
 		text_append(right.s, sizeof(right.s), " %s %*s ", heading->progress, PROGRESS_WIDTH,
 			    "");
+	else
+		text_append(right.s, sizeof(right.s), " %zu flow%s ", flows, flows == 1 ? "" : "s");
+	room = excess_u64((u32)COLS, TITLE_COLUMN + strlen(right.s));
+	if (strlen(title.s) > room)
+		title = text_format("%.*s...", (int)excess_u64(room, 3), title.s);
+
 	fill_line(0, A_REVERSE);
 	screen_print(0, 1, A_REVERSE | A_BOLD, "knee");
-	screen_print(0, 7, A_REVERSE, heading->title ? heading->title : "");
+	screen_print(0, TITLE_COLUMN, A_REVERSE, title.s);
 	screen_print(0, -1, A_REVERSE, right.s);
 	if (heading->progress)
 		screen_bar(screen, 0, COLS - PROGRESS_WIDTH - 1, PROGRESS_WIDTH, heading->done,

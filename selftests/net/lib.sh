@@ -1,0 +1,165 @@
+#!/usr/bin/env bash
+# Runs one test of one file, in a scratch folder, and clears up after it.
+# Usage: lib.sh FILE TEST_FUNCTION, with BUILD set.
+set -euo pipefail
+
+export PATH="$BUILD:$BUILD/selftests/net:$PATH"
+ROOT=$(cd "$(dirname "$0")/../.." && pwd)
+export ROOT
+prefix=knee-test-$$
+scratch=$(mktemp -d)
+owns_lab=
+
+clear_up() {
+	local status=$? netns
+	set +e
+	trap - ERR
+	jobs -p | xargs -r kill 2>/dev/null
+	tmux -S "$scratch/tmux" kill-server 2>/dev/null
+	for netns in $(ip netns list | grep -o "^$prefix-[a-z]*"); do
+		ip netns pids "$netns" | xargs -r kill -9
+		# An orphaned socket would keep its controller, and show up in the next test.
+		ip netns exec "$netns" ss -Kt >/dev/null 2>&1
+		ip netns del "$netns"
+	done
+	wait
+	[ -z "$owns_lab" ] || knee lab down 2>/dev/null
+	knee unload 2>/dev/null
+	rm -rf "$scratch"
+	exit "$status"
+}
+
+die() {
+	echo "${BASH_SOURCE[2]##*/}:${BASH_LINENO[1]}: $*" >&2
+	exit 1
+}
+
+# expect FILE FILTER: jq's FILTER must be true of the JSON in FILE, or of the array of its lines.
+expect() {
+	local slurp=()
+	[[ $1 != *.jsonl ]] || slurp=(--slurp)
+	jq -e "${slurp[@]}" "def mean: add / length; def near(\$to; \$by): (. - \$to | fabs) <= \$by; $2" \
+		"$1" >/dev/null || die "not true of $1: $2"$'\n'"$(jq -c . "$1" | head -c 2500)"
+}
+
+# has FILE REGEX, and lacks FILE REGEX
+has() {
+	grep -qE -- "$2" "$1" || die "$1 has no '$2':"$'\n'"$(head -c 4000 "$1")"
+}
+
+lacks() {
+	! grep -E -m 5 -- "$2" "$1" || die "$1 has '$2'"
+}
+
+same() {
+	[ "$1" = "$2" ] || die "'$1' is not '$2'"
+}
+
+# Waits for a command to succeed.
+await() {
+	local deadline=$((SECONDS + 60))
+	until "$@" >/dev/null 2>&1; do
+		[ "$SECONDS" -lt "$deadline" ] || die "gave up waiting for: $*"
+		sleep 0.05
+	done
+}
+
+# refused STATUS REGEX COMMAND...: it must say one line, on stderr.
+refused() {
+	local status=0
+	"${@:3}" >refused.out 2>refused.err || status=$?
+	if [ "$status" -ne "$1" ] || [ -s refused.out ] || [ "$(wc -l <refused.err)" -ne 1 ] ||
+		! grep -qE -- "^knee: .*$2" refused.err; then
+		die "'${*:3}' exited $status, wanted $1 and '$2':"$'\n'"$(cat refused.out refused.err)"
+	fi
+}
+
+# on NODE COMMAND...
+on() {
+	ip netns exec "$prefix-$1" "${@:2}"
+}
+
+unprivileged=(setpriv --reuid 65534 --regid 65534 --clear-groups --inh-caps -all)
+export unprivileged
+
+make_node() {
+	ip netns add "$prefix-$1"
+	on "$1" ip link set lo up
+	on "$1" sysctl -qw net.ipv4.tcp_ecn=1 net.ipv4.ip_forward=1 net.ipv4.tcp_no_metrics_save=1 \
+		net.ipv6.conf.all.forwarding=1 net.ipv6.conf.default.accept_dad=0
+}
+
+# sender 10.0.1.1 -- router, whose "out" is shaped to RATE -- receiver 10.0.2.1, by ip and tc alone.
+make_path() {
+	make_node sender && make_node router && make_node receiver
+	local end node name net
+	for end in "sender in 1" "receiver out 2"; do
+		read -r node name net <<<"$end"
+		on router ip link add name "$name" up type veth peer name eth0 netns "$prefix-$node"
+		on "$node" ip link set eth0 up
+		on router ip addr add "10.0.$net.2/24" dev "$name"
+		on router ip addr add "fd00:$net::2/64" dev "$name"
+		on "$node" ip addr add "10.0.$net.1/24" dev eth0
+		on "$node" ip addr add "fd00:$net::1/64" dev eth0
+		on "$node" ip route add default via "10.0.$net.2"
+		on "$node" ip route add default via "fd00:$net::2"
+	done
+	on router tc qdisc add dev out root tbf rate "$1" burst 3000 limit 100000
+}
+
+listening() {
+	on "$1" ss -Hltn "sport = :$2" | grep -q .
+}
+
+serve_iperf() {
+	on receiver iperf3 -s -p "${1:-5201}" >/dev/null 2>&1 &
+	await listening receiver "${1:-5201}"
+}
+
+# Until a flow of knee's has had so many segments acknowledged.
+flowing() {
+	knee watch --format jsonl --duration 1ms "${@:2}" | jq -se "any(.acked >= $1)"
+}
+
+lab_up() {
+	owns_lab=1
+	knee lab up "$@" >/dev/null
+}
+
+# Runs the lab into run.json, again if the machine stalled. Fails if it stalled each time, so that
+# the caller can leave out the checks that depend on the clock.
+steady_run() {
+	for _ in 1 2 3; do
+		knee lab run --json "$@" >run.json || die "the lab failed"
+		jq -e .disturbed run.json >/dev/null || return 0
+	done
+	echo "note: the machine stalled in three runs; only what does not depend on time was checked"
+	return 1
+}
+
+# All that knee could leave behind. Programs are freed a moment after their last use.
+machine_state() {
+	cat /proc/sys/net/ipv4/tcp_{available_,allowed_,}congestion_control /proc/sys/net/ipv4/tcp_ecn
+	ip -o link | cut -d' ' -f2
+	ip netns list
+	compgen -G '/run/knee*' || true
+	{ bpftool prog && bpftool map; } | grep -o 'name [^ ]*knee[^ ]*' | sort || true
+}
+
+machine_is() {
+	[ "$(machine_state)" = "$1" ]
+}
+
+no_programs() {
+	! { bpftool prog && bpftool map; } | grep 'name [^ ]*knee'
+}
+
+trap clear_up EXIT
+trap 'exit 1' TERM INT
+set -E
+trap 'echo "${BASH_SOURCE[0]##*/}:$LINENO: failed: $BASH_COMMAND" >&2' ERR
+# shellcheck source=/dev/null
+source "$1"
+chmod 755 "$scratch"
+cd "$scratch"
+"$2"

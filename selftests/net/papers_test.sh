@@ -1,0 +1,68 @@
+# shellcheck shell=bash disable=SC2016
+# The published behaviour, in runs short enough for CI. docs/results.md has the full-length ones.
+
+kelly=(--rate 30mbit --rtt 100ms --buffer 128kb --mss 1000 --marker vq)
+heard_is_set='.link.mark_rate as $set | [.flows[] | .mark_rate * .goodput_bps] | add |
+	. / $goodput | near($set; 0.03 * $set)'
+heard_is_set="([.flows[].goodput_bps] | add) as \$goodput | $heard_is_set"
+
+# Table 1 of Kelly's paper. A stall spoils a mean, so the queue is judged by its median.
+test_sixteen_scalable_flows_match_kellys_table() {
+	if steady_run "${kelly[@]}" --flows 16:knee_scalable --warmup 6s --duration 8s; then
+		expect run.json '.link | (.mark_rate | near(0.134; 0.0134)) and (.utilization | near(0.749; 0.03)) and
+			.queue_delay_ms.p50 < 0.5'
+	fi
+	expect run.json "$heard_is_set"
+}
+
+# Each flow sends six packets a second, too few to judge fairness in a short run.
+test_five_hundred_scalable_flows_share_with_windows_below_one() {
+	if steady_run "${kelly[@]}" --flows 512:knee_scalable --warmup 12s --duration 8s; then
+		expect run.json '.link | (.mark_rate | near(0.786; 0.0786)) and (.utilization | near(0.906; 0.03))'
+	fi
+	expect run.json "$heard_is_set"
+	expect run.json '(.flows | length) == 512 and ([.flows[].cwnd.mean] | mean) < 1'
+}
+
+# The report's Case I on one link: 1514 bytes in 5 ms, so the knee is at 77.5 / 5 = 15.5. A stall
+# may cost the window one cycle.
+test_one_decbit_flow_stays_at_the_knee() {
+	if steady_run --rate 2422400bit --rtt 77.5ms --flows 1:knee_decbit --warmup 3s --duration 8s; then
+		expect run.json '(.flows[0].cwnd.mean | near(15; 1)) and .link.utilization >= 0.88'
+	fi
+	expect run.json '.link.drop_rate == 0 and .link.marker == "decbit"'
+}
+
+# Without the marker's selection the shares follow 1 / RTT, for an index near 0.8.
+test_decbit_shares_fairly_between_round_trips() {
+	if steady_run --rate 20mbit --flows 1:knee_decbit@10ms --flows 1:knee_decbit@20ms \
+		--flows 1:knee_decbit@40ms --warmup 3s --duration 6s; then
+		expect run.json '.jain >= 0.95'
+	fi
+	expect run.json "$heard_is_set"
+}
+
+# Each side sees about 400 loss events, for 3% of noise in its mean window.
+test_knee_reno_shares_evenly_with_linuxs() {
+	if steady_run --rtt 10ms --buffer 64kb --marker none --flows 4:knee_reno --flows 4:reno \
+		--warmup 1s --duration 15s; then
+		expect run.json '[.flows[].goodput_bps] | (.[:4] | add) / (.[4:] | add) | near(1; 0.15)'
+	fi
+	expect run.json '.link.drops.queue > 0 and .link.mark_rate == 0'
+}
+
+test_a_path_that_never_marks_is_not_flooded() {
+	for cc in scalable decbit; do
+		knee lab run --rate 10mbit --rtt 20ms --buffer 32kb --marker none --flows "2:knee_$cc" \
+			--warmup 2s --duration 3s --json >run.json
+		# Reno loses 0.5% here; soft start, unchecked, loses a third.
+		expect run.json '.link.drop_rate < 0.02 and .link.utilization > 0.3'
+	done
+}
+
+test_random_loss_stalls_no_controller() {
+	knee lab run --rtt 10ms --loss 0.05 --flows 1:knee_reno --flows 1:knee_decbit --flows 1:knee_scalable \
+		--warmup 0 --duration 5s --json >run.json
+	expect run.json 'all(.flows[]; .goodput_bps > 0 and .retrans > 0) and
+		(.link | .drops.loss / .packets | near(0.05; 0.03))'
+}

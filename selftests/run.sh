@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# Runs every test as root, goes on after a failure, and ends with "N passed, N failed".
+# Usage: run.sh BUILD_DIR [WORD]
+set -uo pipefail
+
+here=$(cd "$(dirname "$0")" && pwd)
+BUILD=$(cd "$1" && pwd)
+export BUILD PATH="$PATH:/usr/sbin:/sbin"
+only=${2:-}
+passed=0 failed=0
+log=$(mktemp)
+trap 'rm -f "$log"' EXIT
+
+# Controllers' names are global, and the tests load and unload them.
+if grep -qE 'knee_[a-z]+( |$)' /proc/sys/net/ipv4/tcp_available_congestion_control; then
+	echo "knee's controllers are in use here; run \`knee lab down\` and \`knee unload\` first." >&2
+	exit 1
+fi
+
+run_program() {
+	local status good bad
+	timeout 300 "$BUILD/selftests/$1" >"$log" 2>&1
+	status=$?
+	good=$(grep -c '^\[       OK \]' "$log")
+	bad=$(($(grep -c '^\[ RUN      \]' "$log") - good))
+	# A sanitizer's report at exit fails no single test.
+	[ "$status" -eq 0 ] || [ "$bad" -gt 0 ] || bad=1
+	passed=$((passed + good)) failed=$((failed + bad))
+	if [ "$bad" -eq 0 ]; then
+		echo "ok    $1 ($good)"
+	else
+		echo "FAIL  $1" && sed 's/^/      /' "$log"
+	fi
+}
+
+run_shell_test() {
+	local began=$SECONDS
+	if timeout -k 20 300 bash "$here/net/lib.sh" "$here/$1" "$2" >"$log" 2>&1 </dev/null; then
+		passed=$((passed + 1))
+		echo "ok    $1: ${2#test_} ($((SECONDS - began)) s)"
+		grep '^note: ' "$log" | sed 's/^/      /'
+	else
+		failed=$((failed + 1))
+		echo "FAIL  $1: ${2#test_}" && sed 's/^/      /' "$log"
+	fi
+}
+
+cd "$here" || exit 1
+for source in unit/*_test.c packet/*_test.c; do
+	[[ $source != *"$only"* ]] || run_program "${source%.c}"
+done
+for file in net/*_test.sh; do
+	while read -r name; do
+		[[ $file:$name != *"$only"* ]] || run_shell_test "$file" "$name"
+	done < <(grep -oE '^test_\w+' "$file")
+done
+
+echo "$passed passed, $failed failed"
+[ "$failed" -eq 0 ] && [ "$passed" -gt 0 ]

@@ -1,0 +1,78 @@
+# The tests and the linters. C tests link a second build of the loader, under ASan and UBSan.
+
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+TEST_FLAGS = $(HOST_FLAGS) -Iselftests -Wall
+CHECKED := $(patsubst %.c,$(OUT)/checked/%.o,$(SOURCES))
+C_TESTS := $(sort $(wildcard selftests/unit/*_test.c selftests/packet/*_test.c))
+TEST_PROGRAMS := $(C_TESTS:%.c=$(OUT)/%)
+TEST_SOURCES := $(sort $(wildcard selftests/*/*.c))
+
+.PHONY: test test-programs test-vm lint lint-checks format
+
+# ONLY=WORD runs the files and the shell tests whose names hold WORD.
+test:
+	$(Q).make/packages.sh build test
+	$(Q)$(MAKE) $(JOBS) test-programs
+	$(Q).make/as-root.sh "load BPF programs and make network namespaces" \
+		selftests/run.sh $(OUT) '$(ONLY)'
+
+test-vm:
+	$(Q).make/packages.sh build test vm
+	$(Q)$(MAKE) $(JOBS) test-programs
+	$(Q)selftests/vm/run.sh $(OUT)
+
+test-programs: $(OUT)/knee $(OUT)/checked/knee $(TEST_PROGRAMS) $(OUT)/selftests/net/peer
+
+$(OUT)/checked/%.o: %.c | $(GENERATED)
+	$(call say,ASAN)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(TEST_FLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+$(OUT)/checked/libknee.a: $(filter-out %/main.o,$(CHECKED)) $(EMBEDDED)
+	$(call say,AR)
+	$(Q)rm -f $@ && $(AR) rcT $@ $^
+
+define link_checked
+	$(call say,LINK)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(SANITIZE) -o $@ $^ $(1) $(HOST_LIBS)
+endef
+
+$(OUT)/checked/knee: $(OUT)/checked/loader/main.o $(OUT)/checked/libknee.a
+	$(call link_checked)
+
+$(OUT)/selftests/unit/%: $(OUT)/checked/selftests/unit/%.o $(OUT)/checked/libknee.a
+	$(call link_checked,-lcmocka)
+
+$(OUT)/selftests/packet/%: $(OUT)/checked/selftests/packet/%.o \
+		$(OUT)/checked/selftests/packet/rig.o $(OUT)/checked/libknee.a
+	$(call link_checked,-lcmocka)
+
+$(OUT)/selftests/net/peer: selftests/net/peer.c
+	$(call say,CC)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(TEST_FLAGS) -O2 -o $@ $<
+
+C_FILES = $(shell find bpf include loader selftests vmlinux -name '*.[ch]' | sort)
+SHELL_FILES = .ci/run $(shell find .make selftests -name '*.sh' | sort)
+TIDIED := $(patsubst %,$(OUT)/tidy/%.ok,$(BPF_SOURCES) $(SOURCES) $(TEST_SOURCES))
+
+format:
+	$(Q)clang-format -i $(C_FILES)
+
+lint:
+	$(Q).make/packages.sh build test lint
+	$(Q)$(MAKE) $(JOBS) lint-checks
+
+lint-checks: $(TIDIED)
+	$(Q)clang-format --dry-run --Werror $(C_FILES)
+	$(Q)shellcheck -x $(SHELL_FILES)
+
+$(OUT)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) | $(GENERATED)
+	$(call say,TIDY)
+	@mkdir -p $(@D)
+	$(Q)clang-tidy --quiet $< -- $(if $(filter bpf/%,$<),$(BPF_FLAGS),$(TEST_FLAGS)) >$@.log 2>&1 || \
+		{ cat $@.log; false; }
+	@touch $@
+
+-include $(CHECKED:.o=.d) $(TEST_SOURCES:%.c=$(OUT)/checked/%.d)

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "check.h"
+
+TEST(products_are_exact)
+{
+	for (int i = 0; i < 100000; i++) {
+		u64 x = random_magnitude(1, 1ULL << 58), factor = random_magnitude(1, Q32(32));
+
+		assert_int_equal(q32_mul(x, factor), (u64)((unsigned __int128)x * factor >> 32));
+	}
+}
+
+TEST(powers_match_libm)
+{
+	for (int i = 0; i < 100000; i++) {
+		u64 base = Q32_ONE - random_magnitude(1, Q32(0.9));
+		u32 n = (u32)random_magnitude(1, 1023);
+
+		/* Each squaring doubles the rounding error of 2^-32. */
+		assert_near(real(q32_pow(base, n)), pow(real(base), n), 1024 * 0x1p-32);
+	}
+}
+
+TEST(the_exponential_matches_libm)
+{
+	assert_int_equal(q32_exp_neg(0), Q32_ONE);
+	for (int i = 0; i < 100000; i++) {
+		u64 x = random_magnitude(1, Q32(10000));
+
+		assert_near(real(q32_exp_neg(x)), exp(-real(x)), 1e-5);
+	}
+}
+
+TEST(the_exponential_variate_matches_libm)
+{
+	for (int i = 0; i < 100000; i++) {
+		u32 uniform = (u32)random_u64();
+
+		assert_near(real(q32_exponential_to_one(uniform)), fmin(-log1p(-real(uniform)), 1),
+			    3e-4);
+	}
+}
+
+TEST(each_value_lies_in_its_bucket)
+{
+	for (int i = 0; i < 100000; i++) {
+		u32 value = (u32)(random_magnitude(1, 1ULL << 32) - 1),
+		    index = buckets_index(value, METER_BITS);
+
+		assert_in_range(index, 0, METER_BUCKETS - 1);
+		assert_in_range(value, buckets_floor(index, METER_BITS),
+				buckets_floor(index + 1, METER_BITS) - 1);
+	}
+}
+
+TEST(loss_is_as_frequent_as_asked_and_even_loss_is_even)
+{
+	const struct meter even = { .loss_q32 = Q32(0.01), .loss_even = 1 },
+			   chance = { .loss_q32 = Q32(0.01) };
+	u64 last = 0, lost = 0, lost_evenly = 0;
+
+	for (u64 n = 0; n < 1000000; n++) {
+		lost += meter_loses(&chance, n);
+		if (!meter_loses(&even, n))
+			continue;
+		assert_in_range(n - last, 99, 101);
+		last = n;
+		lost_evenly++;
+	}
+	assert_near(lost_evenly, 10000, 1);
+	assert_near(lost, 10000, 400); /* four standard deviations */
+}
+
+RUN_TESTS(CASE(products_are_exact), CASE(powers_match_libm), CASE(the_exponential_matches_libm),
+	  CASE(the_exponential_variate_matches_libm), CASE(each_value_lies_in_its_bucket),
+	  CASE(loss_is_as_frequent_as_asked_and_even_loss_is_even))

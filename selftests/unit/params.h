@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A law's parameters, from the table that the product uses. */
+#ifndef KNEE_UNIT_PARAMS_H
+#define KNEE_UNIT_PARAMS_H
+
+#include "algo/settings.h"
+#include "check.h"
+
+KNEE_INLINE void default_params(enum knee_kind kind, const char *name, void *params)
+{
+	settings_defaults(algorithm_find(kind, name), params);
+}
+
+/* Anything that `knee set` would accept, with the ends of each range often. */
+KNEE_INLINE void random_params(enum knee_kind kind, const char *name, void *params)
+{
+	for (const struct param *param = algorithm_find(kind, name)->params; param->name; param++) {
+		u64 max = param->max, pick = random_between(0, 3);
+
+		while (param->choices && param->choices[max + 1])
+			max++;
+		((u64 *)params)[param->index] =
+			pick == 0 ? param->min :
+			pick == 1 ? max :
+				    random_magnitude(max_u64(param->min, 1), max);
+	}
+}
+
+#endif
