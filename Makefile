@@ -12,10 +12,11 @@ CFLAGS ?= -O2 -g
 OUT ?= build
 JOBS := -j$(shell nproc)
 
+comma := ,
 Q := $(if $(V),,@)
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@)
 
-LIBRARIES := libbpf libelf libnl-route-3.0 ncursesw json-c
+LIBRARIES := libbpf libelf libnl-route-3.0 ncursesw json-c inih libpcap
 # Callbacks leave parameters unused, and tables leave trailing members zero.
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-unused-parameter \
 	-Wno-missing-field-initializers -Werror
@@ -30,7 +31,7 @@ BPF_NAMES := $(subst /,_,$(BPF_SOURCES:bpf/%.bpf.c=%))
 SOURCES := $(sort $(wildcard loader/*.c loader/*/*.c))
 EMBEDDED := $(BPF_SOURCES:%.bpf.c=$(OUT)/%.embed.o)
 OBJECTS := $(SOURCES:%.c=$(OUT)/%.o) $(EMBEDDED)
-GENERATED := $(OUT)/objects.h $(OUT)/version.h
+GENERATED := $(OUT)/objects.h $(OUT)/version.h $(OUT)/builtins.h
 
 .PHONY: all demo clean FORCE
 all: $(OUT)/knee
@@ -75,6 +76,12 @@ endef
 
 $(OUT)/objects.h: FORCE
 	$(call update,printf 'const void *%s_object(size_t *size);\n' $(BPF_NAMES))
+
+# The built-in scenarios, each as its name and a C string.
+$(OUT)/builtins.h: FORCE
+	$(call update,for file in $(sort $(wildcard loader/reproduce/scenarios/*.ini)); do \
+		echo "{ \"$$(basename $$file .ini)\"$(comma)"; \
+		sed 's/[\\"]/\\&/g; s/.*/"&\\n"/' $$file; echo '}$(comma)'; done)
 
 $(OUT)/version.h: FORCE
 	$(call update,printf '#define KNEE_VERSION "0.1 (%s)"\n' \

@@ -4,8 +4,8 @@
 set -eu
 
 build='gcc libc6-dev linux-libc-dev pkgconf clang bpftool libbpf-dev libelf-dev libnl-route-3-dev
-	libncurses-dev libjson-c-dev'
-test='libcmocka-dev iperf3 tcpdump iproute2 ethtool jq tmux procps util-linux'
+	libncurses-dev libjson-c-dev libinih-dev libpcap-dev'
+test='libcmocka-dev iperf3 tcpdump iproute2 ethtool jq tmux procps util-linux gnuplot-nox libxml2-utils'
 vm='qemu-system-x86 busybox-static cpio xz-utils kmod'
 lint='clang-format clang-tidy shellcheck'
 

@@ -30,9 +30,7 @@ KNEE_INLINE u32 law_in_flight_limit(u64 cwnd_q32)
 /* An ACK-clocked train would hold the router's average at its threshold, far below the knee. */
 KNEE_INLINE struct law_pace law_pace(const void *law, u64 cwnd_q32, u32 rtt_us)
 {
-	u64 gap_ns = pacing_even_gap_ns(rtt_us * NS_PER_US, q32_from(decbit_window(cwnd_q32)));
-
-	return (struct law_pace){ gap_ns, gap_ns };
+	return paced_mode_evenly(decbit_window(cwnd_q32), rtt_us);
 }
 
 KNEE_CONTROLLER(decbit);

@@ -22,6 +22,13 @@ KNEE_INLINE void law_loss(void *law);
 KNEE_INLINE u32 law_in_flight_limit(u64 cwnd_q32);
 KNEE_INLINE struct law_pace law_pace(const void *law, u64 cwnd_q32, u32 rtt_us);
 
+KNEE_INLINE struct law_pace paced_mode_evenly(u32 window, u32 rtt_us)
+{
+	u64 gap_ns = pacing_even_gap_ns(rtt_us * NS_PER_US, q32_from(window));
+
+	return (struct law_pace){ gap_ns, gap_ns };
+}
+
 KNEE_INLINE void paced_mode_apply(struct sock *sk)
 {
 	struct tcp_sock *tp = cc_tcp(sk);

@@ -99,4 +99,26 @@ KNEE_INLINE int marker_finish(struct __sk_buff *skb, struct marker_state *state,
 	return TC_ACT_UNSPEC;
 }
 
+/* The whole program knee_<name>, for a law that needs only the packet and random numbers. */
+#define KNEE_MARKER(name, on_arrival, params_type)                                            \
+	SEC("tc")                                                                             \
+	int knee_##name(struct __sk_buff *skb)                                                \
+	{                                                                                     \
+		struct marker_packet packet = {};                                             \
+		struct marker_state *state = marker_begin(skb, &packet);                      \
+		struct knee_verdict verdict;                                                  \
+		enum marker_action action;                                                    \
+                                                                                              \
+		if (!state)                                                                   \
+			return TC_ACT_UNSPEC;                                                 \
+		packet.arrival.random = bpf_get_prandom_u32();                                \
+		if (packet.arrival.segments > 1)                                              \
+			packet.arrival.random |= (u64)bpf_get_prandom_u32() << 32;            \
+		bpf_spin_lock(&state->lock);                                                  \
+		verdict = on_arrival(&state->law, KNEE_PARAMS(params_type), &packet.arrival); \
+		action = marker_count(&state->stats, &packet, &verdict);                      \
+		bpf_spin_unlock(&state->lock);                                                \
+		return marker_finish(skb, state, &packet, action);                            \
+	}
+
 #endif

@@ -45,7 +45,11 @@ int param_parse(const struct param *param, const char *text, u64 *value)
 	if (!param->choices)
 		return units_parse(param->unit, text, param->min, param->max, value);
 	for (u64 i = 0; param->choices[i]; i++) {
-		if (!strcasecmp(param->choices[i], text)) {
+		const char *choice = param->choices[i];
+
+		if (!strcasecmp(choice, text) ||
+		    (!strcmp(choice, "on") && text_has_word("1 yes true", text)) ||
+		    (!strcmp(choice, "off") && text_has_word("0 no false", text))) {
 			*value = i;
 			return 0;
 		}

@@ -87,6 +87,14 @@ void settings_merge(struct settings *settings, const struct settings *overrides)
 		put(settings, overrides->items[i]);
 }
 
+void settings_update(struct settings *settings, const struct settings *overrides)
+{
+	for (size_t i = 0; i < settings->count; i++)
+		for (size_t j = 0; j < overrides->count; j++)
+			if (settings->items[i].param == overrides->items[j].param)
+				settings->items[i] = overrides->items[j];
+}
+
 bool settings_name(const struct settings *settings, const struct algorithm *algorithm)
 {
 	for (size_t i = 0; i < settings->count; i++)

@@ -27,6 +27,8 @@ int settings_parse_pair(struct settings *settings, const char *name, const char 
 void settings_put(struct settings *settings, const struct algorithm *algorithm, const char *name,
 		  u64 value);
 void settings_merge(struct settings *settings, const struct settings *overrides);
+/* As settings_merge, but only for the parameters that it has already. */
+void settings_update(struct settings *settings, const struct settings *overrides);
 bool settings_name(const struct settings *settings, const struct algorithm *algorithm);
 
 void settings_defaults(const struct algorithm *algorithm, u64 *params);

@@ -2,8 +2,10 @@
 /* One row for each algorithm. The ranges also keep the laws' arithmetic within its stated bounds.
  */
 #include "algo/algorithm.h"
+#include "knee/law/constant.h"
 #include "knee/law/decbit.h"
 #include "knee/law/decbit_router.h"
+#include "knee/law/red.h"
 #include "knee/law/scalable.h"
 #include "knee/law/vq.h"
 #include "objects.h"
@@ -32,6 +34,11 @@
 	}
 
 /* clang-format off */
+#define SIZE_PARAM(type) \
+	{ "size", AT(type, size_bytes), UNIT_SIZE, 0, 20, 128 * 1024ULL - 1, "the usual packet", .automatic = "the MTU" }
+#define BUFFER_PARAM(type) \
+	{ "buffer", AT(type, buffer_bytes), UNIT_SIZE, 0, 64, 1ULL << 30, "the real queue's limit", .automatic = "the qdisc's" }
+
 const struct algorithm algorithms[] = {
 	{ "reno", KNEE_CONTROLLER, "Slow start, then one segment more each round trip and half on loss (RFC 5681)",
 	  cc_reno_object, { { NULL } } },
@@ -65,6 +72,11 @@ const struct algorithm algorithms[] = {
 		{ "pacing", AT(scalable_params, pacing), .initial = SCALABLE_PACING_RANDOM,
 		  .summary = "the gaps between segments", CHOICES("random", "even") } } },
 
+	{ "fixed", KNEE_CONTROLLER, "A constant, paced window that answers no mark: for experiments only",
+	  cc_fixed_object, {
+		{ "window", AT(fixed_window_params, window), UNIT_COUNT, 10, 1, 100000,
+		  "segments in flight" } } },
+
 	{ "vq", KNEE_MARKER, "Marks by a virtual queue that drains slower than the link (Kelly, 2002)",
 	  mark_vq_object, {
 		LINK_PARAMS(KNEE_NON_ECT_PASS),
@@ -72,16 +84,14 @@ const struct algorithm algorithms[] = {
 		  "the virtual queue's share of the link's rate" },
 		{ "phi", AT(vq_params, phi_q32), UNIT_NUMBER, Q32(0.125), Q32(0.001), Q32(10),
 		  "marks with chance 1 - exp(-phi * backlog / size)" },
-		{ "size", AT(vq_params, size_bytes), UNIT_SIZE, 0, 20, 128 * 1024ULL - 1,
-		  "the usual packet", .automatic = "the MTU" },
+		SIZE_PARAM(vq_params),
 		{ "limit", AT(vq_params, limit), UNIT_COUNT, 30, 1, 1000,
 		  "the most backlog, in usual packets" } } },
 
 	{ "decbit", KNEE_MARKER, "Marks by the mean queue, sparing sources within their fair share (DEC-TR-506)",
 	  mark_decbit_object, {
 		LINK_PARAMS(KNEE_NON_ECT_PASS),
-		{ "buffer", AT(decbit_router_params, buffer_bytes), UNIT_SIZE, 0, 64, 1ULL << 30,
-		  "the real queue's limit", .automatic = "the qdisc's" },
+		BUFFER_PARAM(decbit_router_params),
 		{ "source", AT(decbit_router_params, source), .initial = DECBIT_SOURCE_PAIR,
 		  .summary = "a source is two addresses, one, or a 5-tuple",
 		  CHOICES("pair", "address", "flow") },
@@ -91,6 +101,26 @@ const struct algorithm algorithms[] = {
 		  "the share of all packets that is divided fairly" },
 		{ "cycle", AT(decbit_router_params, cycle), UNIT_COUNT, 512, 16, DECBIT_MAX_CYCLE,
 		  "the most packets in one regeneration cycle" } } },
+
+	{ "red", KNEE_MARKER, "Marks more as the average queue grows (Floyd and Jacobson, 1993)",
+	  mark_red_object, {
+		LINK_PARAMS(KNEE_NON_ECT_DROP),
+		BUFFER_PARAM(red_params),
+		SIZE_PARAM(red_params),
+		{ "target", AT(red_params, target_ns), UNIT_TIME, 5 * NS_PER_MS, NS_PER_US, NS_PER_S,
+		  "the queue midway between the thresholds" },
+		{ "max_p", AT(red_params, max_p_q32), UNIT_NUMBER, Q32(0.1), Q32(0.0001), Q32(1),
+		  "the chance of a mark at the upper threshold" },
+		{ "adaptive", AT(red_params, adaptive), .initial = 0,
+		  .summary = "steer max_p so that the queue meets the target", CHOICES("off", "on") },
+		{ "weight", AT(red_params, weight_q32), UNIT_NUMBER, 0, 0, Q32(1),
+		  "of each packet in the average; 0 averages over a second" } } },
+
+	{ "fixed", KNEE_MARKER, "Marks with a constant probability, whatever the load",
+	  mark_fixed_object, {
+		LINK_PARAMS(KNEE_NON_ECT_PASS),
+		{ "p", AT(fixed_marker_params, p_q32), UNIT_NUMBER, Q32(0.01), 0, Q32(1),
+		  "the chance of a mark" } } },
 
 	{ NULL },
 };

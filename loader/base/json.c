@@ -7,8 +7,6 @@
 
 #include "base/text.h"
 
-#define JSON_SCHEMA 1
-
 struct json_object *json_number(double value)
 {
 	bool whole = value == floor(value) && fabs(value) < 1e15;

@@ -7,6 +7,8 @@
 
 #include "knee/types.h"
 
+#define JSON_SCHEMA 1
+
 /* Nine figures, or null where there is no number to give. */
 struct json_object *json_number(double value);
 

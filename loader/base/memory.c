@@ -30,3 +30,8 @@ void *memory_grow(void *items, size_t count, size_t size)
 	memset((char *)items + count * size, 0, size);
 	return items;
 }
+
+char *memory_copy_text(const char *text)
+{
+	return checked(strdup(text));
+}

@@ -8,6 +8,8 @@
 void *memory_zeroed(size_t count, size_t size);
 void *memory_resize(void *block, size_t count, size_t size);
 
+char *memory_copy_text(const char *text);
+
 /* Room for one more item in an array that only this function has grown. */
 void *memory_grow(void *items, size_t count, size_t size);
 

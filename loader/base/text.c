@@ -49,11 +49,29 @@ bool text_has_word(const char *list, const char *word)
 	while (*list) {
 		size_t length = strcspn(list, " ");
 
-		if (length && length == strlen(word) && !strncmp(list, word, length))
+		if (length && length == strlen(word) && !strncasecmp(list, word, length))
 			return true;
 		list += length + (list[length] == ' ');
 	}
 	return false;
+}
+
+char *text_trim(char *text)
+{
+	size_t length = strlen(text);
+
+	while (length && text[length - 1] == ' ')
+		text[--length] = '\0';
+	return text + strspn(text, " ");
+}
+
+char *text_cut_comment(char *text)
+{
+	char *comment = strstr(text, " #");
+
+	if (comment)
+		*comment = '\0';
+	return text_trim(text);
 }
 
 /* The length of the printable character at `at`, or 0. */

@@ -135,7 +135,7 @@ int units_parse(enum unit unit, const char *text, u64 min, u64 max, u64 *value)
 	if (rest) {
 		if (*rest == ',' && is_digit(rest[1]))
 			return fail_usage(
-				"'%.40s' has a comma; write decimals with a point, and thousands with nothing",
+				"'%.40s' has a comma; write decimals with a point, thousands with nothing, and lists with a space after each comma",
 				text);
 		suffix = find_suffix(table, rest[0] == ' ' && rest[1] ? rest + 1 : rest);
 		if (!suffix && !*rest && number != 0)

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "base/stop.h"
 #include "kernel/host.h"
 #include "kernel/object.h"
@@ -36,6 +37,15 @@ void cli_note(const char *format, ...)
 	fprintf(stderr, "knee: %s\n", line);
 }
 
+void cli_print_line(const char *text)
+{
+	char *line = memory_copy_text(text);
+
+	text_make_printable(line);
+	puts(line);
+	free(line);
+}
+
 void cli_print_json(struct json_object *document)
 {
 	puts(json_text(document));
@@ -59,7 +69,7 @@ int cli_change(int (*change)(void))
 	return status;
 }
 
-static const struct argp_option *find_option(const struct command *command, int key)
+const struct argp_option *cli_find_option(const struct command *command, int key)
 {
 	for (const struct argp_option *option = command->options; option && option->name; option++)
 		if (option->key == key)
@@ -97,7 +107,7 @@ static int take_argument(const struct command *command, char *value, struct argp
 static error_t on_option(int key, char *value, struct argp_state *state)
 {
 	struct parse *parse = state->input;
-	const struct argp_option *option = find_option(parse->command, key);
+	const struct argp_option *option = cli_find_option(parse->command, key);
 
 	if (key == 'h') {
 		argp_help(state->root_argp, stdout, ARGP_HELP_STD_HELP, (char *)parse->path);

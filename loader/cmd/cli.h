@@ -28,7 +28,7 @@ struct command {
 };
 
 extern const struct command cmd_list, cmd_doctor, cmd_load, cmd_unload, cmd_mark, cmd_unmark,
-	cmd_set, cmd_status, cmd_top, cmd_watch, cmd_lab, cmd_demo;
+	cmd_set, cmd_status, cmd_top, cmd_watch, cmd_lab, cmd_report, cmd_reproduce, cmd_demo;
 
 /* Keys above those of argp's short options. */
 enum {
@@ -51,8 +51,12 @@ int cli_main(const struct command *root, int argc, char **argv);
 
 /* One line on stderr, with control characters made harmless. */
 void cli_note(const char *format, ...) PRINTF_LIKE(1);
+/* The same on stdout, for a result that may hold a user's text. */
+void cli_print_line(const char *text);
 /* Prints the document and frees it. */
 void cli_print_json(struct json_object *document);
+/* NULL if the command has none with that key. */
+const struct argp_option *cli_find_option(const struct command *command, int key);
 int cli_extra_argument(const char *argument);
 
 /* Runs a change to the machine: as root, one at a time, and to its end even after Ctrl-C. */

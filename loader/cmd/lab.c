@@ -12,7 +12,8 @@
 
 static const char *const node_names[LAB_NODES] = { "sender", "router", "receiver" };
 
-static struct scenario *scenario;
+static const struct command cmd_up;
+static struct overrides overrides;
 static enum lab_node node = LAB_NODES;
 static char **program;
 static bool as_json;
@@ -24,25 +25,24 @@ static struct text address_text(u32 address)
 
 static int up_option(int key, const char *value)
 {
-	if (!scenario)
-		scenario = scenario_new();
-	return lab_option(scenario, key, value);
+	return lab_option(&cmd_up, &overrides, key, value);
 }
 
 static int up(void)
 {
-	int made;
+	struct scenario *scenario = scenario_new();
+	int made = overrides_apply(&overrides, scenario) || scenario_resolve(scenario) ?
+			   -1 :
+			   standing_up(scenario);
 
-	if (!scenario)
-		scenario = scenario_new();
-	made = scenario_resolve(scenario) ? -1 : standing_up(scenario);
-	if (made < 0)
-		return -1;
-	cli_note("the lab %s: %s", made ? "is up" : "was up already",
-		 scenario_describe_link(scenario).s);
-	printf("sender %s\nreceiver %s\n", address_text(LAB_SENDER).s,
-	       address_text(LAB_RECEIVER).s);
-	return 0;
+	if (made >= 0) {
+		cli_note("the lab %s: %s", made ? "is up" : "was up already",
+			 scenario_describe_link(scenario).s);
+		printf("sender %s\nreceiver %s\n", address_text(LAB_SENDER).s,
+		       address_text(LAB_RECEIVER).s);
+	}
+	free(scenario);
+	return made < 0 ? -1 : 0;
 }
 
 static int down(void)
@@ -164,6 +164,6 @@ static const struct command cmd_labs = {
 const struct command cmd_lab = {
 	.name = "lab",
 	.summary = "Run real TCP across an emulated bottleneck",
-	.children = (const struct command *const[]){ &cmd_lab_run, &cmd_up, &cmd_exec, &cmd_down,
-						     &cmd_labs, NULL },
+	.children = (const struct command *const[]){ &cmd_lab_run, &cmd_lab_show, &cmd_up,
+						     &cmd_exec, &cmd_down, &cmd_labs, NULL },
 };

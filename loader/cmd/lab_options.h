@@ -4,7 +4,7 @@
 #define KNEE_CMD_LAB_OPTIONS_H
 
 #include "cmd/cli.h"
-#include "lab/scenario.h"
+#include "scenario/overrides.h"
 
 enum {
 	OPTION_RATE = OPTION_OWN,
@@ -13,11 +13,6 @@ enum {
 	OPTION_MARKER,
 	OPTION_LOSS,
 	OPTION_MSS,
-	OPTION_FLOWS,
-	OPTION_RECEIVER,
-	OPTION_WARMUP,
-	OPTION_DURATION,
-	OPTION_SEED,
 	OPTION_LAB_OWN,
 };
 
@@ -27,13 +22,20 @@ enum {
 	{ "rtt", OPTION_RTT, "TIME", 0, "The round trip with empty queues (100ms)" },             \
 	{ "buffer", OPTION_BUFFER, "SIZE", 0, "The bottleneck's buffer (128kb)" },                \
 	{ "marker", OPTION_MARKER, "MARKER", 0, "A marker, or none (the one that suits the flows)" }, \
-	{ "loss", OPTION_LOSS, "P", 0, "Lose this share of data packets at random (0)" },         \
+	{ "loss", OPTION_LOSS, "P", 0, "Lose this share of data packets (0)" },                   \
 	{ "mss", OPTION_MSS, "BYTES", 0, "The payload of a full segment (1448)" },                \
 	CLI_SET_OPTION
 /* clang-format on */
 
-extern const struct command cmd_lab_run;
+extern const struct command cmd_lab_run, cmd_lab_show;
 
-int lab_option(struct scenario *scenario, int key, const char *value);
+/* An option is named as the scenario's key that it overrides. */
+KNEE_INLINE int lab_option(const struct command *command, struct overrides *overrides, int key,
+			   const char *value)
+{
+	const struct argp_option *option = cli_find_option(command, key);
+
+	return option ? overrides_add(overrides, option->name, value) : cli_extra_argument(value);
+}
 
 #endif

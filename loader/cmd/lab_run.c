@@ -4,19 +4,35 @@
 #include "base/stop.h"
 #include "cmd/lab_options.h"
 #include "cmd/live.h"
+#include "kernel/host.h"
+#include "results/recorder.h"
+#include "scenario/keys.h"
+#include "scenario/study.h"
 #include "top/view.h"
 
 enum {
-	OPTION_QUIET = OPTION_LAB_OWN
+	OPTION_FLOWS = OPTION_LAB_OWN,
+	OPTION_RECEIVER,
+	OPTION_WARMUP,
+	OPTION_DURATION,
+	OPTION_SEED,
+	OPTION_REPEATS,
+	OPTION_OUT,
+	OPTION_PCAP,
+	OPTION_CHECK,
+	OPTION_QUIET,
 };
 
-static struct scenario *scenario;
-static bool as_json, quiet;
+static struct overrides overrides;
+static const char *source, *out;
+static bool as_json, quiet, with_capture, only_check;
 
-static int report(const struct summary *summary)
+static int report(const struct summary *summary, const char *label, struct json_object *runs)
 {
-	if (as_json)
-		cli_print_json(summary_json(summary));
+	if (runs)
+		json_object_array_add(runs, recorder_json(summary, label));
+	else if (as_json)
+		cli_print_json(recorder_json(summary, label));
 	else if (summary->measured_s > 0)
 		live_print_summary(summary);
 	fflush(stdout);
@@ -29,37 +45,112 @@ static int report(const struct summary *summary)
 	return 0;
 }
 
-static int run(void)
+static int run_one(struct study *study, size_t index, struct json_object *runs)
 {
-	struct live live = {};
-	struct run_observer observer = live_view(&live);
+	const struct study_run *run = &study->runs.items[index];
+	struct scenario *scenario = study_scenario(study, run);
+	struct text title = text_format("%zu/%zu  %s", index + 1, study->runs.count, run->label.s);
+	bool several = study->runs.count > 1;
+	struct live live = { .title = several ? title.s : NULL };
+	struct run_observer view = live_view(&live);
 	struct summary *summary;
 	int status;
 
 	if (!scenario)
-		scenario = scenario_new();
-	if ((!scenario->group_count &&
-	     scenario_add_flows(scenario, "16:" KNEE_PREFIX "scalable")) ||
-	    scenario_resolve(scenario))
 		return -1;
-	stop_catch_signals();
-	summary = run_scenario(scenario, &observer, !quiet && view_is_possible());
+	if (several && !as_json)
+		printf("%s== %s\n", index ? "\n" : "", title.s);
+	fflush(stdout);
+	summary = recorder_run(
+		scenario, run->label.s,
+		out && several ? file_path(out, text_format("%03zu", index + 1).s).s : out,
+		with_capture, !quiet && view_is_possible() ? &view : NULL);
 	live_close(&live);
-	status = summary ? report(summary) : -1;
+	status = summary ? report(summary, run->label.s, runs) : -1;
 	summary_free(summary);
+	free(scenario);
+	return status;
+}
+
+/* A sweep must not fail at its last point, an hour in, for a name that was wrong all along. */
+static int check_machine(struct study *study)
+{
+	int status = host_require_privilege();
+
+	for (size_t i = 0; i < study->runs.count && !status; i++) {
+		struct scenario *scenario = study_scenario(study, &study->runs.items[i]);
+
+		status = scenario ? sockets_check_controllers(scenario) : -1;
+		free(scenario);
+	}
+	return status || !out ? status : file_make_folder(out);
+}
+
+static int run_all(struct study *study)
+{
+	struct json_object *document = as_json && study->runs.count > 1 ? json_document() : NULL;
+	struct json_object *runs = document ? json_put_array(document, "runs") : NULL;
+	int status = 0;
+
+	stop_catch_signals();
+	for (size_t i = 0; i < study->runs.count && !status; i++)
+		status = run_one(study, i, runs);
+	if (document)
+		cli_print_json(document);
+	return status;
+}
+
+static int print_scenarios(struct study *study)
+{
+	for (size_t i = 0; i < study->runs.count; i++) {
+		struct scenario *scenario = study_scenario(study, &study->runs.items[i]);
+		char *text;
+
+		if (!scenario)
+			return -1;
+		if (study->runs.count > 1)
+			printf("%s; run %zu of %zu: %s\n", i ? "\n" : "", i + 1, study->runs.count,
+			       study->runs.items[i].label.s);
+		text = keys_write(scenario);
+		fputs(text, stdout);
+		free(text);
+		free(scenario);
+	}
+	return 0;
+}
+
+static int run(void)
+{
+	struct study study;
+	int status;
+
+	if (with_capture && !out)
+		return fail_usage("--pcap writes into the run folder; add --out DIR");
+	status = study_open(&study, source, &overrides, false);
+	if (!status && only_check)
+		status = print_scenarios(&study);
+	else if (!status)
+		status = check_machine(&study) ? -1 : run_all(&study);
+	study_close(&study);
 	return status;
 }
 
 static int option(int key, const char *value)
 {
-	if (!scenario)
-		scenario = scenario_new();
-	if (key == OPTION_JSON)
+	if (key == ARGP_KEY_ARG && !source)
+		source = value;
+	else if (key == OPTION_OUT)
+		out = value;
+	else if (key == OPTION_JSON)
 		as_json = true;
 	else if (key == OPTION_QUIET)
 		quiet = true;
+	else if (key == OPTION_PCAP)
+		with_capture = true;
+	else if (key == OPTION_CHECK)
+		only_check = true;
 	else
-		return lab_option(scenario, key, value);
+		return lab_option(&cmd_lab_run, &overrides, key, value);
 	return 0;
 }
 
@@ -71,6 +162,10 @@ static const struct argp_option options[] = {
 	{ "warmup", OPTION_WARMUP, "TIME", 0, "Run this long before measuring (10s)" },
 	{ "duration", OPTION_DURATION, "TIME", 0, "Measure for this long (40s)" },
 	{ "seed", OPTION_SEED, "N", 0, "Decides when flows start and what is lost (1)" },
+	{ "repeats", OPTION_REPEATS, "N", 0, "Run it this often, with the seeds that follow (1)" },
+	{ "out", OPTION_OUT, "DIR", 0, "Keep the run in this new folder, for `knee report`" },
+	{ "pcap", OPTION_PCAP, NULL, 0, "Keep the packets' headers there too" },
+	{ "check", OPTION_CHECK, NULL, 0, "Run nothing; print each run's scenario as resolved" },
 	{ "quiet", OPTION_QUIET, NULL, 0, "No live view, even on a terminal" },
 	CLI_JSON_OPTION,
 	{},
@@ -79,6 +174,7 @@ static const struct argp_option options[] = {
 const struct command cmd_lab_run = {
 	.name = "run",
 	.summary = "Send flows across an emulated bottleneck, and measure them",
+	.arguments = "[SCENARIO]",
 	.options = options,
 	.option = option,
 	.run = run,

@@ -151,7 +151,7 @@ void live_print_summary(const struct summary *summary)
 		count = plan->count > MOST_FLOW_ROWS ? group->count : 1;
 		if (count > 1)
 			text_append(label.s, sizeof(label.s), "-%zu", i + count);
-		if (group->reverse)
+		if (plan->items[i].reverse)
 			text_append(label.s, sizeof(label.s), " back");
 		print_flows(label.s, &summary->flows[i], count);
 	}

@@ -75,16 +75,18 @@ void bottleneck_destroy(struct bottleneck *bottleneck)
 	*bottleneck = (struct bottleneck){};
 }
 
-int bottleneck_set_rate(struct bottleneck *bottleneck, u64 rate_bps)
+int bottleneck_change(struct bottleneck *bottleneck, const struct step *step)
 {
 	const struct instance *marker = &bottleneck->marker.instance;
-	struct settings settings = {};
+	struct settings settings = { { step->setting }, !step->rate_bps };
 
-	bottleneck->rate_bps = rate_bps;
-	if (marker->control) {
-		settings_put(&settings, marker->algorithm, "rate", rate_bps);
+	if (marker->control && step->rate_bps)
+		settings_put(&settings, marker->algorithm, "rate", step->rate_bps);
+	if (marker->control)
 		settings_apply(&settings, marker->algorithm, marker->control->params);
-	}
+	if (!step->rate_bps)
+		return 0;
+	bottleneck->rate_bps = step->rate_bps;
 	return NETNS_CALL(bottleneck->netns, shape(bottleneck));
 }
 

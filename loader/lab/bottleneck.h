@@ -5,7 +5,7 @@
 
 #include "kernel/marker.h"
 #include "knee/meter.h"
-#include "lab/scenario.h"
+#include "scenario/scenario.h"
 
 struct bottleneck {
 	int netns;
@@ -32,7 +32,7 @@ int bottleneck_add_meter(struct bottleneck *bottleneck, u64 seed, int peer_netns
 			 const char *peer_name);
 void bottleneck_destroy(struct bottleneck *bottleneck);
 
-int bottleneck_set_rate(struct bottleneck *bottleneck, u64 rate_bps);
+int bottleneck_change(struct bottleneck *bottleneck, const struct step *step);
 int bottleneck_read(const struct bottleneck *bottleneck, struct bottleneck_reading *reading);
 
 #endif

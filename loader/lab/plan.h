@@ -3,7 +3,7 @@
 #ifndef KNEE_LAB_PLAN_H
 #define KNEE_LAB_PLAN_H
 
-#include "lab/scenario.h"
+#include "scenario/scenario.h"
 
 #define LAB_ADDRESS(b, c, d) (10U << 24 | (u32)(b) << 16 | (u32)(c) << 8 | (u32)(d))
 /* Each end owns the whole /16 around its address. */
@@ -14,12 +14,15 @@
 #define LAB_FIRST_PORT 10000
 /* Group i listens on this port plus i on the receiver's side. */
 #define LAB_FIRST_SERVICE 5001
+/* And higher by this for its reverse flows, whose listener hands on the sending controller. */
+#define LAB_REVERSE_SERVICES 1000
 
 struct planned_flow {
 	const struct group *group;
 	struct knee_endpoints ends; /* from the sender's side to the receiver's */
 	u64 rtt_ns;
 	u64 start_ns;
+	bool reverse;
 };
 
 struct plan {

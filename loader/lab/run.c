@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "base/stop.h"
 #include "kernel/host.h"
+#include "lab/awake.h"
 #include "lab/registry.h"
 #include "telemetry/source.h"
 
@@ -18,6 +19,7 @@ struct run {
 	struct topology topology;
 	struct sockets sockets;
 	struct traffic *traffic;
+	struct awake *awake;
 	int registration;
 	u64 epoch_ns;
 	size_t steps_taken[SCENARIO_MAX_ROUTERS];
@@ -67,21 +69,21 @@ static int take_moment(struct run *run)
 }
 
 /* Takes the steps that are due, and brings *next_ns forward to the next one. */
-static int step_rates(struct run *run, u64 elapsed_ns, u64 *next_ns)
+static int take_steps(struct run *run, u64 elapsed_ns, u64 *next_ns)
 {
 	for (size_t i = 0; i < run->scenario->router_count; i++) {
 		const struct router *router = &run->scenario->routers[i];
 		struct bottleneck *reverse = &run->topology.reverse[i];
 
 		for (; run->steps_taken[i] < router->step_count; run->steps_taken[i]++) {
-			const struct rate_step *step = &router->steps[run->steps_taken[i]];
+			const struct step *step = &router->steps[run->steps_taken[i]];
 
 			if (step->at_ns > elapsed_ns) {
 				*next_ns = min_u64(*next_ns, step->at_ns);
 				break;
 			}
-			if (bottleneck_set_rate(&run->topology.forward[i], step->rate_bps) ||
-			    (reverse->router && bottleneck_set_rate(reverse, step->rate_bps)))
+			if (bottleneck_change(&run->topology.forward[i], step) ||
+			    (reverse->router && bottleneck_change(reverse, step)))
 				return -1;
 		}
 	}
@@ -97,16 +99,17 @@ static int measure(struct run *run, const struct run_observer *observers, size_t
 		u64 next_ns = min_u64(clock_next_tick(0, RUN_SAMPLE_PERIOD_NS, elapsed_ns),
 				      elapsed_ns < warmup_ns ? warmup_ns : end_ns);
 
-		if (step_rates(run, elapsed_ns, &next_ns) || take_moment(run))
+		if (take_steps(run, elapsed_ns, &next_ns) || take_moment(run))
 			return -1;
+		run->summary->partial = elapsed_ns < end_ns;
+		run->moment.last = !run->summary->partial || stop_requested();
 		if (elapsed_ns >= warmup_ns)
 			summary_add(run->summary, &run->clock, &run->moment);
 		for (size_t i = 0; i < observer_count; i++)
 			if (observers[i].moment &&
 			    observers[i].moment(observers[i].context, run->summary, &run->moment))
 				return -1;
-		run->summary->partial = elapsed_ns < end_ns;
-		if (!run->summary->partial || stop_requested())
+		if (run->moment.last)
 			return 0;
 		clock_sleep_until(run->epoch_ns + next_ns);
 	}
@@ -119,6 +122,7 @@ static int set_up(struct run *run)
 	if (host_require_privilege() || host_require_btf() ||
 	    sockets_check_controllers(run->scenario) || registry_sweep())
 		return -1;
+	run->awake = awake_start();
 	if (topology_build(&run->topology, run->scenario, plan))
 		return fail_within("cannot build the lab");
 	run->summary->delay_method = delay_method(run->topology.delay);
@@ -136,6 +140,7 @@ static void tear_down(struct run *run)
 	sockets_close(&run->sockets);
 	registry_remove(run->registration);
 	topology_destroy(&run->topology);
+	awake_stop(run->awake);
 	for (size_t i = 0; i < copies->count; i++)
 		controller_await_release(copies->items[i].instance.control->identity.ops_map_id);
 	controllers_close(&run->sockets.copies);

@@ -13,7 +13,7 @@
 #include "kernel/host.h"
 #include "kernel/netns.h"
 
-#define SPARE_DESCRIPTORS 256
+#define SPARE_DESCRIPTORS (2 * SCENARIO_MAX_GROUPS + 256)
 
 static int set_controller(int fd, const char *name)
 {
@@ -113,6 +113,7 @@ static int open_clients(struct sockets *sockets, const char *cc, const struct pl
 	return 0;
 }
 
+/* One direction of one group. */
 static int open_group(struct sockets *sockets, const struct topology *topology,
 		      const struct planned_flow *first)
 {
@@ -122,10 +123,10 @@ static int open_group(struct sockets *sockets, const struct topology *topology,
 	if (provide(sockets, topology->scenario, group, group->cc, &sending) ||
 	    provide(sockets, topology->scenario, group, group->receiver, &receiving) ||
 	    NETNS_CALL(topology->receiver,
-		       open_listener(sockets, group->reverse ? sending.s : receiving.s, first)))
+		       open_listener(sockets, first->reverse ? sending.s : receiving.s, first)))
 		return -1;
 	return NETNS_CALL(topology->sender,
-			  open_clients(sockets, group->reverse ? receiving.s : sending.s, first));
+			  open_clients(sockets, first->reverse ? receiving.s : sending.s, first));
 }
 
 static int allow_descriptors(size_t flows)

@@ -15,7 +15,7 @@
 struct sockets {
 	int *clients; /* one for each flow, in the sender's namespace, bound but not connected */
 	size_t client_count;
-	int listeners[SCENARIO_MAX_GROUPS]; /* in the receiver's */
+	int listeners[2 * SCENARIO_MAX_GROUPS]; /* in the receiver's */
 	size_t listener_count;
 	struct controllers copies;
 };

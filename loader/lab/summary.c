@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "lab/fairness.h"
 
 /*
  * While the machine stalls the link carries nothing, so this share of the time moves utilization
@@ -18,7 +19,8 @@ struct summary *summary_new(const struct scenario *scenario)
 	struct summary *summary = memory_zeroed(1, sizeof(*summary));
 
 	summary->scenario = scenario;
-	summary->jain = NAN;
+	summary->jain = summary->max_min_fairness = NAN;
+	summary->partial = true;
 	plan_make(scenario, &summary->plan);
 	summary->flows = memory_zeroed(summary->plan.count, sizeof(*summary->flows));
 	for (size_t i = 0; i < summary->plan.count; i++) {
@@ -26,7 +28,7 @@ struct summary *summary_new(const struct scenario *scenario)
 
 		flow->planned = &summary->plan.items[i];
 		flow->completion_s = flow->rtt_ms = flow->goodput_bps = flow->mark_rate = NAN;
-		flow->cwnd_min = flow->cwnd_mean = flow->cwnd_max = NAN;
+		flow->fair_share_bps = flow->cwnd_min = flow->cwnd_mean = flow->cwnd_max = NAN;
 	}
 	for (size_t i = 0; i < scenario->router_count; i++) {
 		struct link_summary *link = &summary->links[i];
@@ -52,15 +54,11 @@ static double ratio(u64 part, u64 whole)
 	return whole ? (double)part / (double)whole : NAN;
 }
 
-double summary_jain(const double *values, size_t count)
+double summary_bucket_ms(u32 bucket)
 {
-	double sum = 0, squares = 0;
-
-	for (size_t i = 0; i < count; i++) {
-		sum += values[i];
-		squares += values[i] * values[i];
-	}
-	return squares > 0 ? sum * sum / ((double)count * squares) : NAN;
+	return (double)((buckets_floor(bucket, METER_BITS) + buckets_floor(bucket + 1, METER_BITS))
+			<< METER_UNIT_SHIFT) /
+	       2e6;
 }
 
 double summary_wait_ms(const u64 waits[METER_BUCKETS], double share)
@@ -72,15 +70,12 @@ double summary_wait_ms(const u64 waits[METER_BUCKETS], double share)
 	for (u32 i = 0; i < METER_BUCKETS; i++) {
 		below += waits[i];
 		if (waits[i] && (double)below >= share * (double)total)
-			return (double)((buckets_floor(i, METER_BITS) +
-					 buckets_floor(i + 1, METER_BITS))
-					<< METER_UNIT_SHIFT) /
-			       2e6;
+			return summary_bucket_ms(i);
 	}
 	return NAN;
 }
 
-static void update_link(struct link_summary *link, const struct bottleneck_reading *now)
+void summary_update_link(struct link_summary *link, const struct bottleneck_reading *now)
 {
 	const struct meter_counts *first = &link->first.meter, *last = &now->meter;
 	u64 marked = excess_u64(last->left_data_ce - first->left_data_ce,
@@ -139,14 +134,28 @@ static void update_flow(struct flow_summary *flow, const struct traffic_flow *no
 
 static void update_fairness(struct summary *summary)
 {
-	double *goodputs = memory_zeroed(summary->plan.count, sizeof(*goodputs));
-	size_t count = 0;
+	size_t flows = summary->plan.count, count = 0;
+	double *shares = memory_zeroed(3 * flows, sizeof(double));
+	double *goodputs = shares + flows, *relative = goodputs + flows;
+	bool *active = memory_zeroed(flows, sizeof(*active));
+	double rates_bps[SCENARIO_MAX_ROUTERS];
 
-	for (size_t i = 0; i < summary->plan.count; i++)
-		if (!summary->plan.items[i].group->reverse && summary->flows[i].active_s > 0)
-			goodputs[count++] = summary->flows[i].goodput_bps;
-	summary->jain = summary_jain(goodputs, count);
-	free(goodputs);
+	for (size_t i = 0; i < summary->scenario->router_count; i++)
+		rates_bps[i] = summary->links[i].capacity_bits / summary->measured_s;
+	for (size_t i = 0; i < flows; i++)
+		active[i] = !summary->plan.items[i].reverse && summary->flows[i].active_s > 0;
+	fairness_max_min(summary->scenario, &summary->plan, active, rates_bps, shares);
+	for (size_t i = 0; i < flows; i++) {
+		summary->flows[i].fair_share_bps = shares[i];
+		if (!active[i])
+			continue;
+		goodputs[count] = summary->flows[i].goodput_bps;
+		relative[count++] = summary->flows[i].goodput_bps / shares[i];
+	}
+	summary->jain = fairness_jain(goodputs, count);
+	summary->max_min_fairness = fairness_jain(relative, count);
+	free(shares);
+	free(active);
 }
 
 static void begin(struct summary *summary, struct summary_clock *clock, const struct moment *moment)
@@ -174,14 +183,14 @@ void summary_add(struct summary *summary, struct summary_clock *clock, const str
 			(double)clock->rates_bps[i] *
 			clock_seconds(moment->elapsed_ns - clock->last_ns);
 		clock->rates_bps[i] = moment->rates_bps[i];
-		update_link(&summary->links[i], &moment->links[i]);
+		summary_update_link(&summary->links[i], &moment->links[i]);
 	}
 	clock->last_ns = moment->elapsed_ns;
 	for (size_t i = 0; i < summary->plan.count; i++)
 		update_flow(&summary->flows[i], &moment->flows[i], clock);
+	summary->measured_s = clock_seconds(clock->last_ns - clock->first_ns);
 	update_fairness(summary);
 
-	summary->measured_s = clock_seconds(clock->last_ns - clock->first_ns);
 	summary->stalled_share = ratio(moment->timing.stalled_ns - clock->first_timing.stalled_ns,
 				       clock->last_ns - clock->first_ns);
 	summary->disturbed = summary->stalled_share > DISTURBED_SHARE ||
@@ -198,7 +207,7 @@ double summary_goodput_bps(const struct summary *summary)
 	double bits = 0;
 
 	for (size_t i = 0; i < summary->plan.count; i++)
-		if (!summary->plan.items[i].group->reverse && summary->flows[i].active_s > 0)
+		if (!summary->plan.items[i].reverse && summary->flows[i].active_s > 0)
 			bits += summary->flows[i].goodput_bps * summary->flows[i].active_s;
 	return bits / summary->measured_s;
 }

@@ -14,6 +14,7 @@ struct flow_summary {
 	double completion_s; /* from start to end, for a transfer of a given size */
 	double rtt_ms;
 	double goodput_bps;
+	double fair_share_bps; /* max-min, among the forward flows */
 	double mark_rate;
 	double cwnd_min, cwnd_mean, cwnd_max;
 	u64 retrans;
@@ -42,8 +43,9 @@ struct summary {
 	struct link_summary links[SCENARIO_MAX_ROUTERS];
 	const char *delay_method;
 	double measured_s;
-	double jain;	      /* of the forward flows' goodputs */
-	double stalled_share; /* of the measured time */
+	double jain;		 /* of the forward flows' goodputs */
+	double max_min_fairness; /* Jain's index of goodput / fair share */
+	double stalled_share;	 /* of the measured time */
 	bool disturbed;
 	bool partial;
 };
@@ -51,6 +53,7 @@ struct summary {
 /* One moment of a run. */
 struct moment {
 	u64 elapsed_ns;
+	bool last;
 	struct traffic_flow *flows; /* as the plan has them */
 	struct bottleneck_reading links[SCENARIO_MAX_ROUTERS];
 	u64 rates_bps[SCENARIO_MAX_ROUTERS];
@@ -75,8 +78,10 @@ const struct link_summary *summary_bottleneck(const struct summary *summary);
 double summary_goodput_bps(const struct summary *summary);
 struct json_object *summary_json(const struct summary *summary);
 
-/* Jain's index: 1 when all are equal, and 1 / n when one has everything. */
-double summary_jain(const double *values, size_t count);
+/* The link's figures from its `first` reading to this one, given its capacity_bits between them. */
+void summary_update_link(struct link_summary *link, const struct bottleneck_reading *now);
+/* The middle of a bucket of waits. */
+double summary_bucket_ms(u32 bucket);
 /* The wait that this share of the packets did not exceed. */
 double summary_wait_ms(const u64 waits[METER_BUCKETS], double share);
 

@@ -1,11 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The summary as `lab run --json` prints it. Scripts depend on every name here. */
+#include <stdlib.h>
+
 #include "base/clock.h"
+#include "lab/fairness.h"
 #include "lab/summary.h"
 
-static void put_link(struct json_object *object, const struct router *router,
-		     const struct link_summary *link)
+/* As they were at the start. Those that come from the interface are left out, unless they were set.
+ */
+static void put_params(struct json_object *object, const struct algorithm *algorithm,
+		       const struct scenario *scenario, const struct settings *own)
 {
+	struct json_object *params = json_put_object(object, "params");
+	struct settings all;
+
+	scenario_params(scenario, algorithm, own, &all);
+	for (size_t i = 0; i < all.count; i++)
+		json_object_object_add(params, all.items[i].param->name,
+				       settings_value_json(all.items[i].param, all.items[i].value));
+}
+
+static void put_link(struct json_object *object, const struct summary *summary, size_t index)
+{
+	const struct router *router = &summary->scenario->routers[index];
+	const struct link_summary *link = &summary->links[index];
+	double packet_bits = 8 * (double)(summary->scenario->mss + SCENARIO_WIRE_OVERHEAD);
+	double service_s = packet_bits * summary->measured_s / link->capacity_bits;
 	struct json_object *part;
 
 	json_put_number(object, "utilization", link->utilization);
@@ -21,9 +41,16 @@ static void put_link(struct json_object *object, const struct router *router,
 	json_put_count(part, "queue", link->queue_drops);
 	json_put_count(part, "marker", link->marker_drops);
 	json_put_count(part, "loss", link->losses);
+	json_put_number(
+		object, "efficiency",
+		fairness_efficiency(link->utilization, link->delay_mean_ms / 1e3, service_s));
+	json_put_count(object, "router", index + 1);
 	json_put_count(object, "rate_bps", router->rate_bps);
 	json_put_count(object, "buffer_bytes", router->buffer_bytes);
 	json_put_text(object, "marker", router->marker ? router->marker->name : "none");
+	put_params(object, router->marker, summary->scenario, &router->settings);
+	json_put_number(object, "loss",
+			strtod(units_format(UNIT_NUMBER, router->loss_q32).s, NULL));
 }
 
 static void put_flow(struct json_object *object, const struct flow_summary *flow)
@@ -43,12 +70,30 @@ static void put_flow(struct json_object *object, const struct flow_summary *flow
 	json_put_number(cwnd, "max", flow->cwnd_max);
 	json_put_count(object, "retrans", flow->retrans);
 	json_put_text(object, "group", group->name);
-	json_put_text(object, "direction", group->reverse ? "reverse" : "forward");
+	json_put_text(object, "direction", flow->planned->reverse ? "reverse" : "forward");
 	json_put_text(object, "src", sample_endpoint(ends.src, ends.src_port).s);
 	json_put_text(object, "dst", sample_endpoint(ends.dst, ends.dst_port).s);
 	json_put_number(object, "base_rtt_ms", 1e3 * clock_seconds(flow->planned->rtt_ns));
+	json_put_number(object, "fair_share_bps", flow->fair_share_bps);
+	json_put_number(object, "start_s", clock_seconds(flow->planned->start_ns));
 	json_put_number(object, "active_s", flow->active_s);
 	json_put_number(object, "completion_s", flow->completion_s);
+}
+
+/* The forward flows' goodput over their mean round trip, in bit/s per second. */
+static double power(const struct summary *summary)
+{
+	double weighted_s = 0, weights = 0;
+
+	for (size_t i = 0; i < summary->plan.count; i++) {
+		const struct flow_summary *flow = &summary->flows[i];
+
+		if (flow->planned->reverse || !flow->samples)
+			continue;
+		weighted_s += flow->goodput_bps * flow->active_s * flow->rtt_ms / 1e3;
+		weights += flow->goodput_bps * flow->active_s;
+	}
+	return summary_goodput_bps(summary) * weights / weighted_s;
 }
 
 struct json_object *summary_json(const struct summary *summary)
@@ -56,8 +101,7 @@ struct json_object *summary_json(const struct summary *summary)
 	const struct scenario *scenario = summary->scenario;
 	struct json_object *document = json_document(), *array;
 
-	put_link(json_put_object(document, "link"),
-		 &scenario->routers[scenario_bottleneck(scenario)], summary_bottleneck(summary));
+	put_link(json_put_object(document, "link"), summary, scenario_bottleneck(scenario));
 	json_put_number(document, "jain", summary->jain);
 	array = json_put_array(document, "flows");
 	for (size_t i = 0; i < summary->plan.count; i++)
@@ -65,11 +109,27 @@ struct json_object *summary_json(const struct summary *summary)
 	json_put_bool(document, "disturbed", summary->disturbed);
 	json_put_bool(document, "partial", summary->partial);
 	json_put_number(document, "stalled_share", summary->stalled_share);
+	json_put_number(document, "max_min_fairness", summary->max_min_fairness);
+	json_put_number(document, "goodput_bps", summary_goodput_bps(summary));
+	json_put_number(document, "power", power(summary));
+	json_put_text(document, "name", scenario->name);
+	json_put_text(document, "description", scenario_describe_link(scenario).s);
+	json_put_count(document, "mss", scenario->mss);
+	json_put_number(document, "warmup_s", clock_seconds(scenario->warmup_ns));
 	json_put_number(document, "measured_s", summary->measured_s);
 	json_put_count(document, "seed", scenario->seed);
 	json_put_text(document, "delay_method", summary->delay_method);
+	array = json_put_array(document, "groups");
+	for (const struct group *group = scenario->groups;
+	     group < scenario->groups + scenario->group_count; group++) {
+		struct json_object *object = json_push_object(array);
+
+		json_put_text(object, "name", group->name);
+		json_put_text(object, "cc", group->cc);
+		put_params(object, scenario_algorithm(group->cc), scenario, &group->settings);
+	}
 	array = json_put_array(document, "links");
 	for (size_t i = 0; i < scenario->router_count; i++)
-		put_link(json_push_object(array), &scenario->routers[i], &summary->links[i]);
+		put_link(json_push_object(array), summary, i);
 	return document;
 }

@@ -136,7 +136,7 @@ static void start_flow(struct traffic *traffic, struct flow *flow)
 		end_flow(traffic, flow, errno);
 		return;
 	}
-	take_role(traffic, flow, flow->client, !planned->group->reverse);
+	take_role(traffic, flow, flow->client, !planned->reverse);
 	if (planned->group->stop_ns)
 		schedule_add(&traffic->schedule, traffic->epoch_ns + planned->group->stop_ns, flow);
 }
@@ -156,7 +156,7 @@ static void accept_flow(struct traffic *traffic, int listener)
 		return;
 	}
 	flow->accepted = fd;
-	take_role(traffic, flow, fd, flow->planned->group->reverse);
+	take_role(traffic, flow, fd, flow->planned->reverse);
 }
 
 static void send_more(struct traffic *traffic, struct flow *flow)
@@ -173,7 +173,7 @@ static void send_more(struct traffic *traffic, struct flow *flow)
 
 static void receive_more(struct traffic *traffic, struct flow *flow)
 {
-	int fd = flow->planned->group->reverse ? flow->client : flow->accepted;
+	int fd = flow->planned->reverse ? flow->client : flow->accepted;
 	ssize_t received = recv(fd, NULL, 64U << 20, MSG_TRUNC);
 
 	if (received > 0)

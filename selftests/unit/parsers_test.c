@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <arpa/inet.h>
 
-#include "lab/scenario.h"
+#include "scenario/scenario.h"
 #include "telemetry/filter.h"
 #include "unit/params.h"
 

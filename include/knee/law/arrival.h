@@ -24,6 +24,12 @@ struct knee_arrival {
 	bool droppable; /* a signal would drop this packet, and it would not use the link */
 };
 
+/* Below 2^39 at 1 Tbit/s. */
+KNEE_INLINE u64 arrival_bytes_per_ns_q32(u64 rate_bps)
+{
+	return q32_mul(rate_bps, Q32(4294967296.0 / 8e9));
+}
+
 struct knee_verdict {
 	u64 backlog_bytes; /* what the packet found */
 	bool signal;

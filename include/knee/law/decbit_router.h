@@ -13,8 +13,8 @@
 #ifndef KNEE_LAW_DECBIT_ROUTER_H
 #define KNEE_LAW_DECBIT_ROUTER_H
 
-#include "knee/law/arrival.h"
 #include "knee/law/fair_share.h"
+#include "knee/law/fifo.h"
 
 #define DECBIT_MAX_CYCLE 4096 /* two of these, and their last packets, stay below 2^14 */
 #define DECBIT_MAX_SEGMENTS 2048
@@ -40,11 +40,11 @@ struct decbit_cycle {
 };
 
 struct decbit_router {
-	u64 empty_ns; /* when the last packet will have left */
+	struct fifo fifo;
 	u64 last_service_ns;
 	u64 cycle_number;
 	struct decbit_cycle previous;
-	struct decbit_cycle current; /* up to empty_ns */
+	struct decbit_cycle current; /* until its last packet will have left */
 	/*
 	 * demand[cycle_number & 1] covers the previous cycle and the current one. The other covers
 	 * the current one alone, and takes over when that ends, so nothing is copied or cleared.
@@ -59,16 +59,6 @@ struct decbit_source {
 	u32 current;
 };
 
-KNEE_INLINE u64 decbit_service_ns(const struct decbit_router_params *p, u64 bytes)
-{
-	return bytes * 8 * NS_PER_S / max_u64(p->link.rate_bps, 1);
-}
-
-KNEE_INLINE u64 decbit_backlog_bytes(const struct decbit_router_params *p, u64 wait_ns)
-{
-	return q32_mul(wait_ns, q32_mul(p->link.rate_bps, Q32(4294967296.0 / 8e9)));
-}
-
 KNEE_INLINE struct fair_share *decbit_demand(struct decbit_router *r, bool both_cycles)
 {
 	return (r->cycle_number & 1) == both_cycles ? &r->demand[1] : &r->demand[0];
@@ -80,14 +70,14 @@ KNEE_INLINE struct fair_share *decbit_demand(struct decbit_router *r, bool both_
  * at most that many service times.
  */
 KNEE_INLINE void decbit_regenerate(struct decbit_router *r, const struct decbit_router_params *p,
-				   u64 now_ns, u64 service_ns)
+				   const struct fifo_view *view)
 {
-	u64 longest_idle_ns = p->cycle * max_u64(service_ns, r->last_service_ns);
+	u64 longest_idle_ns = p->cycle * max_u64(view->service_ns, r->last_service_ns);
 
-	if (now_ns < r->empty_ns && decbit_demand(r, false)->total < p->cycle)
+	if (view->wait_ns && decbit_demand(r, false)->total < p->cycle)
 		return;
 	r->previous = r->current;
-	r->previous.span_ns += min_u64(excess_u64(now_ns, r->empty_ns), longest_idle_ns);
+	r->previous.span_ns += min_u64(view->idle_ns, longest_idle_ns);
 	r->current = (struct decbit_cycle){};
 	fair_share_reset(decbit_demand(r, true));
 	r->cycle_number++;
@@ -132,34 +122,25 @@ KNEE_INLINE struct knee_verdict decbit_on_arrival(struct decbit_router *r,
 						  const struct knee_arrival *packet)
 {
 	u32 segments = min_u32(packet->segments, DECBIT_MAX_SEGMENTS);
-	u64 service_ns = decbit_service_ns(p, packet->bytes);
-	u64 wait_ns = excess_u64(r->empty_ns, packet->now_ns);
-	struct knee_verdict verdict = { .backlog_bytes = decbit_backlog_bytes(p, wait_ns) };
+	struct fifo_view view = fifo_look(&r->fifo, p->link.rate_bps, p->buffer_bytes, packet);
+	struct knee_verdict verdict = { .backlog_bytes = view.backlog_bytes };
 	struct decbit_cycle with_packet;
 
-	/* Only a slower rate or a smaller buffer, set just now, leaves more than a buffer here. */
-	if (verdict.backlog_bytes > p->buffer_bytes + packet->bytes) {
-		wait_ns = decbit_service_ns(p, p->buffer_bytes);
-		r->empty_ns = packet->now_ns + wait_ns;
-		verdict.backlog_bytes = p->buffer_bytes;
-	}
-	decbit_regenerate(r, p, packet->now_ns, service_ns);
+	decbit_regenerate(r, p, &view);
 	decbit_count(r, source, segments);
 
 	/* Segment i of n leaves after i / n of the service time. */
-	with_packet.span_ns = r->current.span_ns + service_ns;
+	with_packet.span_ns = r->current.span_ns + view.service_ns;
 	with_packet.area_ns =
-		r->current.area_ns + segments * wait_ns + service_ns * (segments + 1) / 2;
+		r->current.area_ns + segments * view.wait_ns + view.service_ns * (segments + 1) / 2;
 	verdict.signal = decbit_select(r, p, source, &with_packet);
 	if (verdict.signal && packet->droppable)
 		return verdict;
-
-	/* The packet in service, half sent on average, has left the qdisc's buffer. */
-	verdict.overflow = verdict.backlog_bytes + packet->bytes / 2 > p->buffer_bytes && wait_ns;
-	if (!verdict.overflow) {
+	verdict.overflow = view.full;
+	if (!view.full) {
+		fifo_admit(&r->fifo, packet, &view);
 		r->current = with_packet;
-		r->empty_ns = packet->now_ns + wait_ns + service_ns;
-		r->last_service_ns = service_ns;
+		r->last_service_ns = view.service_ns;
 	}
 	return verdict;
 }

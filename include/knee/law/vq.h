@@ -26,9 +26,9 @@ struct vq_state {
 
 KNEE_INLINE void vq_drain(struct vq_state *s, const struct vq_params *p, u64 now_ns)
 {
-	/* Below 2^39 at 1 Tbit/s, so that 2^24 ns of it cannot overflow. */
-	u64 bytes_per_ns_q32 = max_u64(
-		q32_mul(q32_mul(p->link.rate_bps, p->theta_q32), Q32(4294967296.0 / 8e9)), 1);
+	/* 2^24 ns of this cannot overflow. */
+	u64 bytes_per_ns_q32 =
+		max_u64(arrival_bytes_per_ns_q32(q32_mul(p->link.rate_bps, p->theta_q32)), 1);
 	u64 elapsed_ns = excess_u64(now_ns, s->drained_ns);
 
 	s->drained_ns += elapsed_ns;

@@ -5,11 +5,13 @@
 
 #include "algo/settings.h"
 
-#define SCENARIO_MAX_ROUTERS 8
-#define SCENARIO_MAX_GROUPS 64
+#define SCENARIO_MAX_ROUTERS 16 /* four bits of an address choose the entry, and four the exit */
+#define SCENARIO_MAX_GROUPS 256
 #define SCENARIO_MAX_FLOWS 4000 /* one u32 table sorts them for netem, and holds 4095 */
-#define SCENARIO_MAX_RATE_STEPS 32
-#define SCENARIO_NAME_SIZE 128
+#define SCENARIO_MAX_STEPS 256
+#define SCENARIO_MAX_RTTS 32
+#define SCENARIO_MAX_RUNS 1000
+#define SCENARIO_NAME_SIZE 256
 
 #define SCENARIO_MAX_RTT_NS (10 * NS_PER_S)
 #define SCENARIO_MAX_TIME_NS (NS_PER_S * 86400 * 7)
@@ -22,9 +24,17 @@
 /* A value that nobody has given, to be derived by scenario_resolve. */
 #define SCENARIO_UNSET (~0ULL)
 
-struct rate_step {
+/* A change during the run. */
+struct step {
 	u64 at_ns;
-	u64 rate_bps;
+	u64 rate_bps; /* 0: it is the setting that changes */
+	struct setting setting;
+};
+
+enum direction {
+	DIRECTION_FORWARD,
+	DIRECTION_REVERSE,
+	DIRECTION_BOTH, /* so many flows each way */
 };
 
 struct router {
@@ -36,8 +46,9 @@ struct router {
 	bool marker_chosen;		/* if not, the flows' controller picks its own */
 	const struct algorithm *marker; /* NULL: drop-tail */
 	struct settings settings;
-	struct rate_step steps[SCENARIO_MAX_RATE_STEPS];
+	struct step steps[SCENARIO_MAX_STEPS];
 	size_t step_count;
+	int line; /* in its file, or 0 */
 };
 
 /* Flows that are alike. */
@@ -46,17 +57,19 @@ struct group {
 	char cc[KNEE_NAME_SIZE]; /* as the kernel names it */
 	char receiver[KNEE_NAME_SIZE];
 	u64 count;
-	u64 rtt_ns;
-	u64 rtt_spread_ns; /* each flow's is longer by a random part of this */
-	u64 source;	   /* flows with the same number share an address; 0: each has its own */
-	u64 entry;	   /* the first and the last router crossed, from 1 */
+	u64 rtts_ns[SCENARIO_MAX_RTTS]; /* the flows take them in turn */
+	size_t rtt_count;		/* 0: the scenario's */
+	u64 rtt_spread_ns;		/* each flow's is longer by a random part of this */
+	u64 source; /* flows with the same number share an address; 0: each has its own */
+	u64 entry;  /* the first and the last router crossed, from 1 */
 	u64 exit;
-	u64 reverse;
+	u64 direction;
 	u64 start_ns;
 	u64 start_spread_ns;
 	u64 stop_ns;	/* 0: never */
 	u64 size_bytes; /* 0: endless */
 	struct settings settings;
+	int line;
 };
 
 struct scenario {
@@ -67,6 +80,7 @@ struct scenario {
 	u64 warmup_ns;
 	u64 duration_ns;
 	u64 seed;
+	u64 repeats;
 	struct settings settings;
 	struct router routers[SCENARIO_MAX_ROUTERS];
 	size_t router_count;
@@ -82,6 +96,7 @@ struct group *scenario_add_group(struct scenario *scenario);
 
 /* COUNT:CC[@RTT] */
 int scenario_add_flows(struct scenario *scenario, const char *text);
+int scenario_parse_name(const char *text, char name[SCENARIO_NAME_SIZE]);
 int scenario_parse_cc(const char *text, char cc[KNEE_NAME_SIZE]);
 int scenario_parse_marker(const char *text, struct router *router);
 
@@ -90,9 +105,19 @@ int scenario_parse_marker(const char *text, struct router *router);
  * `lab up`: it may carry any controller, in both directions.
  */
 int scenario_resolve(struct scenario *scenario);
+/* The same, and if the fault is in one section of a file, that section's line. */
+int scenario_resolve_blaming(struct scenario *scenario, int *line);
+/* Forgets the settings of algorithms that nothing uses. */
+void scenario_drop_idle_settings(struct scenario *scenario);
 
 /* NULL if the name is that of one of the kernel's own controllers. */
 const struct algorithm *scenario_algorithm(const char *cc);
+/* The algorithm's defaults, then the scenario's settings for it, then its own. It may be NULL. */
+void scenario_params(const struct scenario *scenario, const struct algorithm *algorithm,
+		     const struct settings *own, struct settings *all);
+size_t scenario_group_size(const struct group *group);
+/* What the routers that the group crosses add to its round trip. */
+u64 scenario_path_delay_ns(const struct scenario *scenario, const struct group *group);
 size_t scenario_flow_count(const struct scenario *scenario);
 bool scenario_is_two_way(const struct scenario *scenario);
 /* The index of the slowest router. */

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Files and folders that knee reads whole or makes. Under sudo, new ones belong to the user. */
+#ifndef KNEE_BASE_FILE_H
+#define KNEE_BASE_FILE_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+struct path {
+	char s[PATH_MAX];
+};
+
+struct path file_path(const char *folder, const char *name);
+bool file_exists(const char *path);
+
+/* The bytes, and a NUL after them. The caller frees them. NULL on failure. */
+char *file_read(const char *path, size_t limit, size_t *size);
+
+/* Makes the folder and its parents. One that exists must be empty. */
+int file_make_folder(const char *path);
+/* Makes the first of STEM, STEM-2, STEM-3... that does not exist. */
+int file_make_fresh_folder(const char *stem, struct path *made);
+
+/* A file that must not exist yet. NULL on failure. */
+FILE *file_create(const char *folder, const char *name);
+/* Reports any write that failed. */
+int file_close(FILE *file, const char *name);
+/* A reader sees the old text or the new, never a part. */
+int file_replace(const char *folder, const char *name, const char *text);
+
+#endif

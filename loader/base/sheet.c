@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/sheet.h"
+
+#include <iconv.h>
+#include <ini.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/text.h"
+
+struct parse {
+	struct sheet *sheet;
+	char *rest; /* of the text */
+	int line;
+	bool failed;
+};
+
+int sheet_blame(const struct sheet *sheet, int line)
+{
+	return fail_within("%s:%d", sheet->name, line);
+}
+
+/* A mark tells the encoding; without one, so does a zero byte beside the first ASCII letter. */
+static const char *wide_encoding(const char *bytes, size_t size)
+{
+	if (size >= 4 && (!memcmp(bytes, "\xff\xfe\0\0", 4) || !memcmp(bytes, "\0\0\xfe\xff", 4)))
+		return "UTF-32";
+	if (size >= 2 && (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2)))
+		return "UTF-16";
+	if (size >= 2 && !bytes[0] != !bytes[1])
+		return bytes[0] ? "UTF-16LE" : "UTF-16BE";
+	return NULL;
+}
+
+/* Returns the text, which the caller frees, or NULL. Other bytes may be in any code page. */
+static char *decode(const char *bytes, size_t size)
+{
+	const char *encoding = wide_encoding(bytes, size);
+	size_t room = 2 * size, left = size;
+	char *text = memory_zeroed(room + 1, 1), *out = text, *in = (char *)bytes;
+
+	if (encoding) {
+		iconv_t converter = iconv_open("UTF-8", encoding);
+
+		if (converter != (iconv_t)-1) {
+			iconv(converter, &in, &left, &out, &room);
+			iconv_close(converter);
+		}
+	} else {
+		out = mempcpy(text, bytes, size);
+		left = 0;
+	}
+	if (!left && strlen(text) == (size_t)(out - text))
+		return text;
+	free(text);
+	return NULL;
+}
+
+/* Pasted text brings no-break spaces, and joined files a mark in their middle. */
+static void plain_spaces(char *line)
+{
+	char *out = line;
+
+	while (*line) {
+		if (text_starts_with(line, "\xef\xbb\xbf")) {
+			line += 3;
+		} else if (text_starts_with(line, "\xc2\xa0") || strchr("\t\f\v\x1a", *line)) {
+			line += *line == '\xc2' ? 2 : 1;
+			*out++ = ' ';
+		} else {
+			*out++ = *line++;
+		}
+	}
+	*out = '\0';
+}
+
+static char *copy_as_name(const char *text, size_t length)
+{
+	char *name = memory_zeroed(length + 1, 1), *out = name;
+
+	for (const char *at = text; at < text + length; at++)
+		if (*at != ' ' || (out > name && out[-1] != ' '))
+			*out++ = (char)(*at >= 'A' && *at <= 'Z' ? *at - 'A' + 'a' : *at);
+	return name;
+}
+
+static int require_text(const char *text)
+{
+	char *printable = memory_copy_text(text);
+	bool same;
+
+	text_make_printable(printable);
+	same = !strcmp(printable, text);
+	free(printable);
+	return same ? 0 : fail_usage("this is not UTF-8 text; save the file as UTF-8");
+}
+
+/* inih would cut a long header short, and says nothing of a section without keys. */
+static int add_section(struct parse *parse, char *header)
+{
+	struct sheet *sheet = parse->sheet;
+	char *close = header, *label;
+	struct sheet_section *added;
+
+	do
+		close = strchr(close + 1, ']');
+	while (close && !strchr(";#", close[1 + strspn(close + 1, " ")]));
+	if (!close)
+		return fail_usage("a section's header is [NAME], alone on its line");
+	*close = '\0';
+	header = text_trim(header + 1);
+	label = header + strcspn(header, " ");
+	if (require_text(header))
+		return -1;
+	added = LIST_ADD(&sheet->sections);
+	*added = (struct sheet_section){ copy_as_name(header, (size_t)(label - header)),
+					 memory_copy_text(text_trim(label)), parse->line };
+	for (const struct sheet_section *other = sheet->sections.items; other < added; other++)
+		if (!strcmp(other->kind, added->kind) && !strcasecmp(other->label, added->label))
+			return fail_usage(
+				"[%.60s] is here already, on line %d; merge the two, or give each its own name, as in [%.20s b]",
+				header, other->line, added->kind);
+	return 0;
+}
+
+static int add_entry(struct parse *parse, const char *key, const char *value)
+{
+	struct sheet *sheet = parse->sheet;
+	struct sheet_entry *added;
+
+	if (!sheet->sections.count)
+		return fail_usage("'%.40s' is in no section; put a [header] above it", key);
+	if (require_text(key) || require_text(value))
+		return -1;
+	added = LIST_ADD(&sheet->entries);
+	*added = (struct sheet_entry){ sheet->sections.count - 1, copy_as_name(key, strlen(key)),
+				       memory_copy_text(value), parse->line };
+	for (const struct sheet_entry *other = added;
+	     other > sheet->entries.items && (--other)->section == added->section;)
+		if (!strcmp(other->key, added->key))
+			return fail_usage("'%.40s' is set already, on line %d; keep one of the two",
+					  key, other->line);
+	return 0;
+}
+
+static int on_entry(void *context, const char *section, const char *key, const char *value)
+{
+	struct parse *parse = context;
+
+	parse->failed = add_entry(parse, key, value);
+	return !parse->failed;
+}
+
+/* Gives inih the next line without its indentation, which inih would take for a continuation. */
+static char *next_line(char *buffer, int size, void *context)
+{
+	struct parse *parse = context;
+	char *line = parse->rest;
+	size_t length = strcspn(line, "\r\n");
+
+	if (!*line || parse->failed)
+		return NULL;
+	parse->line++;
+	parse->rest +=
+		length + (text_starts_with(line + length, "\r\n") ? 2 : line[length] != '\0');
+	line[length] = '\0';
+	plain_spaces(line);
+	line = text_trim(line);
+	if (parse->sheet->entries.count + parse->sheet->sections.count > SHEET_MAX_ENTRIES)
+		parse->failed =
+			fail_usage("there are too many keys; the limit is %d", SHEET_MAX_ENTRIES);
+	else if (*line == '[')
+		parse->failed = add_section(parse, line);
+	text_copy(buffer, (size_t)size, *line == '[' ? "" : line);
+	return parse->failed ? NULL : buffer;
+}
+
+int sheet_parse(struct sheet *sheet, const char *name, const char *bytes, size_t size)
+{
+	char *text = decode(bytes, size);
+	struct parse parse = { sheet, text };
+	int bad_line;
+
+	*sheet = (struct sheet){ .name = memory_copy_text(name) };
+	if (!text)
+		return fail_usage("%s is not text; save it as UTF-8", name);
+	ini_use_stack = false;
+	ini_max_line = ini_initial_alloc = (int)strlen(text) + 8;
+	ini_stop_on_first_error = true;
+	bad_line = ini_parse_stream(next_line, &parse, on_entry, &parse);
+	free(text);
+	if (bad_line && !parse.failed)
+		error_set(
+			true, 0,
+			"this is neither KEY = VALUE nor a [section]; a comment begins with ; or #");
+	return bad_line || parse.failed ? sheet_blame(sheet, parse.line) : 0;
+}
+
+int sheet_read(struct sheet *sheet, const char *path)
+{
+	size_t size;
+	char *bytes = file_read(path, SHEET_MAX_BYTES, &size);
+	int status;
+
+	*sheet = (struct sheet){};
+	status = bytes ? sheet_parse(sheet, path, bytes, size) : -1;
+	free(bytes);
+	return status;
+}
+
+void sheet_free(struct sheet *sheet)
+{
+	for (size_t i = 0; i < sheet->sections.count; i++) {
+		free(sheet->sections.items[i].kind);
+		free(sheet->sections.items[i].label);
+	}
+	for (size_t i = 0; i < sheet->entries.count; i++) {
+		free(sheet->entries.items[i].key);
+		free(sheet->entries.items[i].value);
+	}
+	free(sheet->sections.items);
+	free(sheet->entries.items);
+	free(sheet->name);
+	*sheet = (struct sheet){};
+}

@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/stop.h"
+#include "cmd/cli.h"
+#include "kernel/host.h"
+#include "reproduce/trial.h"
+
+/* Five minutes, less time for the set-up of the last runs and for the report. */
+#define QUICK_PATIENCE_NS (280 * NS_PER_S)
+#define VERDICTS_FILE "verdicts.json"
+#define ROW "  %-44s %9s %9s %9s  %s\n"
+#define ERASE_LINE "\r\033[K"
+
+enum {
+	OPTION_LIST = OPTION_OWN,
+	OPTION_QUICK,
+	OPTION_OUT
+};
+
+static struct {
+	const struct experiment **items;
+	size_t count;
+} chosen;
+static bool as_json, only_list, quick;
+static const char *out;
+
+static struct text running;
+static size_t runs_begun, runs_in_all;
+
+static struct text minutes(u64 ns)
+{
+	u64 seconds = (ns + NS_PER_S - 1) / NS_PER_S;
+
+	return text_format("%llu:%02llu", seconds / 60, seconds % 60);
+}
+
+static void announce(const struct campaign *campaign, const struct trial *trial, const char *label,
+		     bool again)
+{
+	runs_begun += !again;
+	running = text_format("run %zu/%zu, %s, %.24s%s", runs_begun, runs_in_all,
+			      trial->experiment->name, label, again ? ", again" : "");
+	if (!isatty(STDERR_FILENO))
+		cli_note("%s%s; %s left", running.s, again ? " since it was disturbed" : "",
+			 minutes(campaign->remaining_ns).s);
+}
+
+static int show_progress(void *context, const struct summary *summary, const struct moment *moment)
+{
+	const struct campaign *campaign = context;
+
+	if (moment->last)
+		fputs(ERASE_LINE, stderr);
+	else if (moment->elapsed_ns / RUN_SAMPLE_PERIOD_NS % 10 == 0)
+		fprintf(stderr, ERASE_LINE "%s left; %.66s",
+			minutes(excess_u64(campaign->remaining_ns, moment->elapsed_ns)).s,
+			running.s);
+	return 0;
+}
+
+static void print_checks(const struct trial *trial)
+{
+	static const char *const words[] = { "", "pass", "MISS", "DISTURBED" };
+
+	printf("%s: %s\n", trial->experiment->name, trial->experiment->summary);
+	if (*trial_shortening(trial).s)
+		printf("  shortened: %s\n", trial_shortening(trial).s);
+	printf(ROW, "", "published", "measured", "tolerance", "verdict");
+	for (const struct check *check = trial->checks.items;
+	     check < trial->checks.items + trial->checks.count; check++)
+		printf(ROW, check->label.s, check_number(check->published).s,
+		       check_number(check->measured).s, check->tolerance.s, words[check->verdict]);
+	putchar('\n');
+	fflush(stdout);
+}
+
+static int write_report(struct trial *trials, size_t count, const char *folder, const char *tally,
+			struct path *report)
+{
+	struct page page;
+
+	if (plot_require_gnuplot() || file_make_fresh_folder(file_path(folder, "report").s, report))
+		return -1;
+	page_open(&page, report->s, "The papers, on real TCP");
+	page_paragraph(&page, tally);
+	for (size_t i = 0; i < count; i++)
+		trial_report(&trials[i], &page);
+	*report = file_path(page.folder.s, PAGE_FILE);
+	return page_close(&page);
+}
+
+/* The verdicts stand even if there is no gnuplot for their report. */
+static int conclude(struct trial *trials, size_t count, const char *folder)
+{
+	struct json_object *document = json_document(),
+			   *array = json_put_array(document, "experiments");
+	size_t passed = 0, missed = 0, disturbed = 0;
+	struct path report;
+	struct text tally;
+	bool reported;
+	int status;
+
+	for (size_t i = 0; i < count; i++) {
+		passed += trial_count(&trials[i], VERDICT_PASS);
+		missed += trial_count(&trials[i], VERDICT_MISS);
+		disturbed += trial_count(&trials[i], VERDICT_DISTURBED);
+		trial_put_json(&trials[i], json_push_object(array));
+	}
+	tally = text_format("%zu figures pass, %zu miss, and %zu were disturbed.", passed, missed,
+			    disturbed);
+	reported = !write_report(trials, count, folder, tally.s, &report);
+	if (!reported)
+		cli_note("there is no report: %s", error_text());
+	json_put_bool(document, "quick", quick);
+	json_put_bool(document, "passed", !missed && !disturbed && count == chosen.count);
+	json_put_text(document, "report", reported ? report.s : NULL);
+	status = file_replace(folder, VERDICTS_FILE, json_text(document));
+	if (as_json)
+		puts(json_text(document));
+	else
+		printf("%s\n", tally.s);
+	if (!as_json && reported)
+		cli_print_line(report.s);
+	json_object_put(document);
+	return status ? -1 : missed || disturbed ? CLI_FAILED_QUIETLY : 0;
+}
+
+static int carry_out(struct trial *trials, const char *folder)
+{
+	struct campaign campaign = { .folder = folder, .announce = announce };
+	struct run_observer view = { .moment = show_progress, .context = &campaign };
+	size_t done = 0;
+
+	for (size_t i = 0; i < chosen.count; i++) {
+		campaign.remaining_ns += trial_length_ns(&trials[i]);
+		runs_in_all += trial_run_count(&trials[i]);
+	}
+	campaign.deadline_ns = quick ? clock_now_ns() + QUICK_PATIENCE_NS : 0;
+	campaign.view = isatty(STDERR_FILENO) ? &view : NULL;
+	cli_note("%zu runs, about %s, into %s", runs_in_all, minutes(campaign.remaining_ns).s,
+		 folder);
+	if (plot_require_gnuplot())
+		cli_note("%s", error_text());
+	stop_catch_signals();
+	for (; done < chosen.count && !trial_run(&trials[done], &campaign); done++)
+		if (!as_json)
+			print_checks(&trials[done]);
+	if (done == chosen.count)
+		return conclude(trials, done, folder);
+	cli_note("%s", error_text());
+	if (done)
+		conclude(trials, done, folder);
+	return CLI_FAILED_QUIETLY;
+}
+
+static void list(const struct trial *trials)
+{
+	struct json_object *document = json_document(),
+			   *array = json_put_array(document, "experiments");
+
+	for (size_t i = 0; i < chosen.count; i++) {
+		const struct experiment *experiment = trials[i].experiment;
+		struct json_object *object = json_push_object(array);
+		struct json_object *scenarios = json_put_array(object, "scenarios");
+
+		json_put_text(object, "name", experiment->name);
+		json_put_text(object, "summary", experiment->summary);
+		json_put_number(object, "length_s", clock_seconds(trial_length_ns(&trials[i])));
+		for (size_t s = 0; s < EXPERIMENT_MAX_SCENARIOS && experiment->scenarios[s]; s++)
+			json_object_array_add(scenarios,
+					      json_object_new_string(experiment->scenarios[s]));
+		if (as_json)
+			continue;
+		printf("%-16s %6s  %s\n", experiment->name, minutes(trial_length_ns(&trials[i])).s,
+		       experiment->summary);
+		if (experiment->scenarios[1])
+			printf("%25swith the scenario %s\n", "", experiment->scenarios[1]);
+	}
+	if (as_json)
+		puts(json_text(document));
+	json_object_put(document);
+}
+
+static void choose(const struct experiment *experiment)
+{
+	for (size_t i = 0; i < chosen.count; i++)
+		if (chosen.items[i] == experiment)
+			return;
+	chosen.items =
+		memory_grow((void *)chosen.items, chosen.count, sizeof(const struct experiment *));
+	chosen.items[chosen.count++] = experiment;
+}
+
+static int run(void)
+{
+	bool named = chosen.count;
+	struct trial *trials;
+	struct path folder;
+	int status = 0;
+
+	for (const struct experiment *const *at = experiments; !named && *at; at++) {
+		if (quick && (*at)->slow)
+			cli_note("--quick leaves out %s; name it to run it shortened", (*at)->name);
+		else
+			choose(*at);
+	}
+	trials = memory_zeroed(chosen.count, sizeof(*trials));
+	for (size_t i = 0; i < chosen.count && !status; i++)
+		status = trial_open(&trials[i], chosen.items[i], quick);
+	if (!status && only_list)
+		list(trials);
+	else if (status || host_require_privilege() ||
+		 (out ? file_make_folder(out) : file_make_fresh_folder("knee-results", &folder)))
+		status = -1;
+	else
+		status = carry_out(trials, out ? out : folder.s);
+	for (size_t i = 0; i < chosen.count; i++)
+		trial_close(&trials[i]);
+	free(trials);
+	return status;
+}
+
+static int option(int key, const char *value)
+{
+	const struct experiment *experiment = key == ARGP_KEY_ARG ? experiment_find(value) : NULL;
+
+	if (experiment)
+		choose(experiment);
+	as_json |= key == OPTION_JSON;
+	only_list |= key == OPTION_LIST;
+	quick |= key == OPTION_QUICK;
+	if (key == OPTION_OUT)
+		out = value;
+	return key == ARGP_KEY_ARG && !experiment ? -1 : 0;
+}
+
+static const struct argp_option options[] = {
+	{ "list", OPTION_LIST, NULL, 0, "Only list the experiments, with their lengths" },
+	{ "quick", OPTION_QUICK, NULL, 0, "Run shortened forms, all in under five minutes" },
+	{ "out", OPTION_OUT, "DIR", 0,
+	  "Keep the runs and the report in this new folder (knee-results)" },
+	CLI_JSON_OPTION,
+	{},
+};
+
+const struct command cmd_reproduce = {
+	.name = "reproduce",
+	.summary = "Run the papers' experiments, and judge them by the published figures",
+	.arguments = "[NAME...]",
+	.options = options,
+	.option = option,
+	.run = run,
+};

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "lab/awake.h"
+
+#include <sched.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/stop.h"
+#include "base/text.h"
+
+/* One each for the delay line, the traffic and the view. */
+#define MOST_CPUS 3
+
+struct awake {
+	cpu_set_t allowed;
+	pthread_t threads[MOST_CPUS];
+	size_t count;
+	atomic_bool stopping;
+};
+
+/* The first line of a file that begins so, or "". */
+static const char *line_of(const char *path, const char *prefix, char *line, int size)
+{
+	FILE *file = fopen(path, "re");
+	bool found = false;
+
+	while (file && !found && fgets(line, size, file))
+		found = text_starts_with(line, prefix);
+	if (file)
+		fclose(file);
+	return found ? line : "";
+}
+
+static bool is_wanted(void)
+{
+	char line[8192];
+
+	return !getenv("KNEE_LET_CPUS_IDLE") &&
+	       strstr(line_of("/proc/cpuinfo", "flags", line, sizeof(line)), " hypervisor") &&
+	       strtol(line_of("/sys/fs/cgroup/cpu.max", "", line, sizeof(line)), NULL, 10) <= 0 &&
+	       strtol(line_of("/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "", line, sizeof(line)), NULL,
+		      10) <= 0;
+}
+
+static void *spin(void *argument)
+{
+	const struct awake *awake = argument;
+
+	if (pthread_setschedparam(pthread_self(), SCHED_IDLE, &(struct sched_param){}))
+		return NULL;
+	while (!atomic_load_explicit(&awake->stopping, memory_order_relaxed))
+		continue;
+	return NULL;
+}
+
+struct awake *awake_start(void)
+{
+	struct awake *awake = is_wanted() ? memory_zeroed(1, sizeof(*awake)) : NULL;
+	size_t first = (size_t)sched_getcpu();
+	cpu_set_t chosen, one;
+
+	if (!awake || sched_getaffinity(0, sizeof(awake->allowed), &awake->allowed)) {
+		free(awake);
+		return NULL;
+	}
+	CPU_ZERO(&chosen);
+	for (size_t i = 0; i < CPU_SETSIZE && awake->count < MOST_CPUS; i++) {
+		size_t cpu = (first + i) % CPU_SETSIZE;
+
+		if (!CPU_ISSET(cpu, &awake->allowed) ||
+		    stop_spawn_thread(&awake->threads[awake->count], spin, awake))
+			continue;
+		CPU_ZERO(&one);
+		CPU_SET(cpu, &one);
+		CPU_SET(cpu, &chosen);
+		pthread_setaffinity_np(awake->threads[awake->count++], sizeof(one), &one);
+	}
+	sched_setaffinity(0, sizeof(chosen), &chosen);
+	return awake;
+}
+
+void awake_stop(struct awake *awake)
+{
+	if (!awake)
+		return;
+	awake->stopping = true;
+	for (size_t i = 0; i < awake->count; i++) {
+		/* On a busy machine an idle thread could wait long for the turn in which it ends.
+		 */
+		pthread_setschedparam(awake->threads[i], SCHED_OTHER, &(struct sched_param){});
+		pthread_join(awake->threads[i], NULL);
+	}
+	sched_setaffinity(0, sizeof(awake->allowed), &awake->allowed);
+	free(awake);
+}

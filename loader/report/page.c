@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "report/page.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+static const char head[] =
+	"<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+	"<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<style>\n"
+	"body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;\n"
+	"       max-width: 980px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }\n"
+	"h2 { margin-top: 2em; border-bottom: 1px solid #ccc }\n"
+	".scroll { overflow-x: auto }\n"
+	"table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums }\n"
+	"th, td { padding: .2em .6em; text-align: right; border-bottom: 1px solid #e4e4e4; overflow-wrap: normal }\n"
+	"th:first-child, td:first-child { text-align: left; padding-left: 0 }\n"
+	"tr.ok td:last-child { color: #00694b }\n"
+	"tr.bad td:last-child { color: #b3261e; font-weight: bold }\n"
+	".warning { background: #fff3d6; padding: .4em .8em }\n"
+	"figure { margin: 1.2em 0 }\n"
+	"figcaption, summary { font-weight: 600 }\n"
+	"figcaption small { font-weight: 400; color: #666 }\n"
+	"summary { cursor: pointer; margin: .4em 0 }\n"
+	"svg { width: 100%; height: auto }\n</style>\n";
+
+static void put_text(struct page *page, const char *before, const char *text, const char *after)
+{
+	char *printable = memory_copy_text(text);
+
+	text_make_printable(printable);
+	fputs(before, page->out);
+	for (const char *at = printable; *at; at++)
+		fprintf(page->out, strchr("<>&\"", *at) ? "&#%d;" : "%c", *at);
+	fputs(after, page->out);
+	free(printable);
+}
+
+void page_open(struct page *page, const char *folder, const char *title)
+{
+	*page = (struct page){};
+	text_copy(page->folder.s, sizeof(page->folder.s), folder);
+	page->out = open_memstream(&page->text, &page->size);
+	fputs(head, page->out);
+	put_text(page, "<title>", title, "</title>\n</head>\n<body>\n");
+	put_text(page, "<h1>", title, "</h1>\n");
+}
+
+int page_close(struct page *page)
+{
+	int status = -1;
+
+	fputs("</body>\n</html>", page->out);
+	fclose(page->out);
+	if (page->failed)
+		error_hold(false);
+	else
+		status = file_replace(page->folder.s, PAGE_FILE, page->text);
+	free(page->text);
+	return status;
+}
+
+bool page_check(struct page *page, int status)
+{
+	if (status && !page->failed) {
+		page->failed = true;
+		error_hold(true);
+	}
+	return !page->failed;
+}
+
+void page_heading(struct page *page, const char *text)
+{
+	put_text(page, "<h2>", text, "</h2>\n");
+}
+
+void page_paragraph(struct page *page, const char *text)
+{
+	put_text(page, "<p>", text, "</p>\n");
+}
+
+void page_warning(struct page *page, const char *text)
+{
+	put_text(page, "<p class=\"warning\">", text, "</p>\n");
+}
+
+void page_fold_open(struct page *page, const char *summary)
+{
+	put_text(page, "<details><summary>", summary, "</summary>\n");
+}
+
+void page_fold_close(struct page *page)
+{
+	fputs("</details>\n", page->out);
+}
+
+void page_table_open(struct page *page)
+{
+	fputs("<div class=\"scroll\"><table>\n", page->out);
+}
+
+void page_row(struct page *page, const char *class, const char *const *cells)
+{
+	bool is_head = !strcmp(class, "head");
+
+	fprintf(page->out, "<tr class=\"%s\">", class);
+	for (; *cells; cells++)
+		put_text(page, is_head ? "<th>" : "<td>", *cells, is_head ? "</th>" : "</td>");
+	fputs("</tr>\n", page->out);
+}
+
+void page_table_close(struct page *page)
+{
+	fputs("</table></div>\n", page->out);
+}
+
+void page_plot(struct page *page, const char *name, struct plot *plot)
+{
+	struct text file = text_format("%02zu-%s", ++page->plots, name);
+	size_t points = 0;
+
+	for (size_t i = 0; i < plot->count; i++)
+		points += plot->items[i].count;
+	put_text(page, "<figure><figcaption>", plot->title, " ");
+	put_text(page, "<small>", points ? text_format("%s.gp", file.s).s : "no samples",
+		 "</small></figcaption>\n");
+	if (points && !page->failed)
+		page_check(page, plot_draw(plot, page->folder.s, file.s, page->out));
+	fputs("</figure>\n", page->out);
+	plot_free(plot);
+}

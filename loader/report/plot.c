@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "report/plot.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "knee/types.h"
+
+#define MAX_SVG_BYTES (32U << 20)
+#define LONGEST_LEGEND 34
+#define NO_GNUPLOT "reports need gnuplot; install it with `sudo apt-get install gnuplot-nox`"
+
+/* Okabe and Ito's colours, which readers with colour blindness can tell apart, and a few more. */
+static const char *const colours[] = { "0072b2", "d55e00", "009e73", "cc79a7", "e69f00", "56b4e9",
+				       "000000", "7f3c8d", "8c6d31", "999999", "b5bd00", "a50f15" };
+
+struct curve *plot_curve(struct plot *plot, const char *name, enum curve_style style, size_t colour)
+{
+	struct curve *curve = LIST_ADD(plot);
+
+	*curve = (struct curve){ text_format("%s", name), style, colour };
+	if (strlen(name) > LONGEST_LEGEND)
+		curve->name = text_format("%.*s...", LONGEST_LEGEND - 3, name);
+	return curve;
+}
+
+void plot_point(struct curve *curve, double x, double y)
+{
+	if (isfinite(x) && isfinite(y))
+		*LIST_ADD(curve) = (struct point){ x, y, y };
+}
+
+void plot_free(struct plot *plot)
+{
+	for (size_t i = 0; i < plot->count; i++)
+		free(plot->items[i].items);
+	free(plot->items);
+	plot->items = NULL;
+	plot->count = 0;
+}
+
+/* Inside single quotes gnuplot expands nothing, not even backquotes; and a line cannot end there.
+ */
+static void put_string(FILE *out, const char *before, const char *text, const char *after)
+{
+	struct text safe = text_format("%s", text);
+
+	text_make_printable(safe.s);
+	fprintf(out, "%s'", before);
+	for (const char *at = safe.s; *at; at++)
+		fprintf(out, *at == '\'' ? "'%c" : "%c", *at);
+	fprintf(out, "'%s", after);
+}
+
+static void write_data(FILE *out, const struct plot *plot)
+{
+	for (const struct curve *curve = plot->items; curve < plot->items + plot->count; curve++) {
+		if (!curve->count)
+			continue;
+		put_string(out, "# ", curve->name.s, "\n");
+		for (const struct point *point = curve->items; point < curve->items + curve->count;
+		     point++)
+			fprintf(out,
+				curve->style == CURVE_BAND ? "%.7g %.6g %.6g\n" : "%.7g %.6g\n",
+				point->x, point->y, point->y2);
+		fputs("\n\n", out);
+	}
+}
+
+static void write_axes(FILE *out, const struct plot *plot)
+{
+	double right = 0, top = 0;
+
+	for (const struct curve *curve = plot->items; curve < plot->items + plot->count; curve++) {
+		for (size_t i = 0; i < curve->count; i++) {
+			right = fmax(right, curve->items[i].x);
+			top = fmax(top, curve->items[i].y2);
+		}
+	}
+	if (plot->square)
+		right = top = fmax(right, top);
+	put_string(out, "set xlabel ", plot->x_label, "\n");
+	put_string(out, "set ylabel ", plot->y_label, "\n");
+	if (plot->log_x)
+		fputs("set logscale x\n", out);
+	else if (plot->counted_x)
+		fprintf(out, "set xrange [0.5:%g]\n%s", right + 0.5,
+			right < 12 ? "set xtics 1\n" : "");
+	else
+		fprintf(out, "set xrange [0:%g]\n",
+			right > 0 ? right * (plot->square ? 1.08 : 1) : 1);
+	if (plot->log_y)
+		fputs("set logscale y\n", out);
+	else
+		fprintf(out, "set yrange [0:%g]\n", top > 0 ? 1.08 * top : 1);
+	if (plot->square)
+		fputs("set size square\n", out);
+	if (plot->mark_x > 0 && plot->mark_x < right)
+		fprintf(out,
+			"set arrow from first %g, graph 0 to first %g, graph 1 nohead dashtype 3\n"
+			"set label 'measured from here' at first %g, graph 1 offset 0.3, 0.6 font ',10'\n",
+			plot->mark_x, plot->mark_x, plot->mark_x);
+}
+
+static void write_script(FILE *out, const struct plot *plot, const char *name)
+{
+	static const char *const styles[] = {
+		[CURVE_LINE] = "with lines linewidth 1.4",
+		[CURVE_POINTS] = "with points pointtype 7",
+		[CURVE_MARKED_LINE] = "with linespoints pointtype 7 linewidth 1.4",
+		[CURVE_DASHED] = "with lines dashtype 2 linewidth 1.6",
+		[CURVE_BAND] =
+			"using 1:2:3 with filledcurves fillstyle transparent solid 0.15 noborder",
+	};
+	size_t index = 0;
+
+	fprintf(out, "# Draw it again with: gnuplot %s.gp\nset encoding utf8\n", name);
+	fprintf(out,
+		"set terminal svg size 960,%d dynamic noenhanced font 'sans-serif,13' background 'white'\n",
+		plot->square ? 480 : 320);
+	fprintf(out,
+		"set output '%s.svg'\nset grid linecolor rgb '#bbbbbb'\nset border 3\nset tics nomirror\n",
+		name);
+	fputs("set key outside right top Left reverse samplen 2 font ',12'\nset tmargin 1.5\n",
+	      out);
+	fputs(plot->square ?
+		      "" :
+		      "set lmargin at screen 0.085\nset rmargin at screen 0.73\nset key at screen 0.74, graph 1 left\n",
+	      out);
+	write_axes(out, plot);
+	for (const struct curve *curve = plot->items; curve < plot->items + plot->count; curve++) {
+		if (!curve->count)
+			continue;
+		fprintf(out, "%s'%s.dat' index %zu %s", index ? ", \\\n     " : "plot ", name,
+			index, styles[curve->style]);
+		if (curve->style == CURVE_POINTS || curve->style == CURVE_MARKED_LINE)
+			fprintf(out, " pointsize %g", curve->count > 64 ? 0.25 : 0.6);
+		fprintf(out, " linecolor rgb '#%s'", colours[curve->colour % ARRAY_SIZE(colours)]);
+		put_string(out, " title ", curve->style == CURVE_BAND ? "" : curve->name.s, "");
+		index++;
+	}
+	fputc('\n', out);
+}
+
+/* gnuplot's warnings, as for a flat curve, are of no use to the reader. */
+static int run_gnuplot(const char *folder, const char *argument)
+{
+	char *arguments[] = { "gnuplot", "--default-settings", (char *)argument, NULL };
+	posix_spawn_file_actions_t actions;
+	int code, status = 0;
+	pid_t child;
+
+	posix_spawn_file_actions_init(&actions);
+	for (int fd = 0; fd < 3; fd++)
+		posix_spawn_file_actions_addopen(&actions, fd, "/dev/null", O_RDWR, 0);
+	posix_spawn_file_actions_addchdir_np(&actions, folder);
+	code = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ);
+	posix_spawn_file_actions_destroy(&actions);
+	if (code)
+		return fail(NO_GNUPLOT);
+	while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+		continue;
+	return status ?
+		       fail("gnuplot failed; run `gnuplot %s` in %s to see why", argument, folder) :
+		       0;
+}
+
+int plot_require_gnuplot(void)
+{
+	return run_gnuplot("/", "--version");
+}
+
+/* Without the XML prologue, and without the <title> elements, which a browser shows as tips. */
+static int copy_svg(const char *path, FILE *out)
+{
+	size_t size;
+	char *text = file_read(path, MAX_SVG_BYTES, &size);
+	const char *at = text ? strstr(text, "<svg") : NULL, *tip, *end;
+
+	while (at && (tip = strstr(at, "<title>")) && (end = strstr(tip, "</title>"))) {
+		fwrite(at, 1, (size_t)(tip - at), out);
+		at = end + strlen("</title>");
+	}
+	if (at)
+		fputs(at, out);
+	free(text);
+	return at ? 0 : fail("gnuplot drew nothing in %s", path);
+}
+
+int plot_draw(const struct plot *plot, const char *folder, const char *name, FILE *out)
+{
+	struct text data = text_format("%s.dat", name), script = text_format("%s.gp", name);
+	FILE *file = file_create(folder, data.s);
+
+	if (!file)
+		return -1;
+	write_data(file, plot);
+	if (file_close(file, data.s) || !(file = file_create(folder, script.s)))
+		return -1;
+	write_script(file, plot, name);
+	if (file_close(file, script.s) || run_gnuplot(folder, script.s))
+		return -1;
+	return copy_svg(file_path(folder, text_format("%s.svg", name).s).s, out);
+}

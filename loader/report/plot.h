@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A plot, as a gnuplot script with its data, and the SVG that gnuplot draws from them. */
+#ifndef KNEE_REPORT_PLOT_H
+#define KNEE_REPORT_PLOT_H
+
+#include <stdio.h>
+
+#include "base/text.h"
+
+enum curve_style {
+	CURVE_LINE,
+	CURVE_POINTS,
+	CURVE_MARKED_LINE,
+	CURVE_DASHED, /* for a theory or a paper's figures */
+	CURVE_BAND,   /* from y up to y2, and not in the legend */
+};
+
+struct point {
+	double x, y, y2;
+};
+
+struct curve {
+	struct text name;
+	enum curve_style style;
+	size_t colour;
+	struct point *items;
+	size_t count;
+};
+
+struct plot {
+	const char *title;
+	const char *x_label;
+	const char *y_label;
+	bool log_x, log_y;
+	bool square;	/* the axes share a range */
+	bool counted_x; /* whole numbers from 1 */
+	double mark_x;	/* if above 0, a line for the end of the warm-up */
+	struct curve *items;
+	size_t count;
+};
+
+/* The pointer holds until the next curve is added. */
+struct curve *plot_curve(struct plot *plot, const char *name, enum curve_style style,
+			 size_t colour);
+/* A point that is not a number is left out. */
+void plot_point(struct curve *curve, double x, double y);
+void plot_free(struct plot *plot);
+
+int plot_require_gnuplot(void);
+/* Leaves NAME.gp, NAME.dat and NAME.svg in the folder, and copies the <svg> element to `out`. */
+int plot_draw(const struct plot *plot, const char *folder, const char *name, FILE *out);
+
+#endif

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Runs as parts of a page. */
+#ifndef KNEE_REPORT_REPORT_H
+#define KNEE_REPORT_REPORT_H
+
+#include "report/page.h"
+#include "results/record.h"
+
+/* One run in full; or several side by side, and then each in a fold. */
+void report_runs(struct page *page, const struct records *records);
+
+/* Its figures and all its plots. */
+void report_run(struct page *page, struct record *record);
+/* One row of figures for each, under the given names. */
+void report_figures(struct page *page, const struct record *records, const struct text *names,
+		    size_t count);
+void report_comparison(struct page *page, const struct records *records, const struct text *names);
+
+/* "-" where there is no number. */
+struct text report_number(const char *format, double value);
+
+#endif

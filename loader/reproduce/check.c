@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "reproduce/check.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+
+static struct check bounded(double published, enum bound bound, double amount)
+{
+	switch (bound) {
+	case WITHIN:
+		return (struct check){ .low = published - amount,
+				       published + amount,
+				       text_format("+-%g", amount) };
+	case WITHIN_SHARE:
+		return (struct check){ .low = published * (1 - amount),
+				       published * (1 + amount),
+				       text_format("+-%g%%", 100 * amount) };
+	case WITHIN_FACTOR:
+		return (struct check){ .low = published / amount,
+				       published * amount,
+				       text_format("factor %g", amount) };
+	case AT_MOST:
+		return (struct check){ .low = -INFINITY,
+				       amount,
+				       text_format("<= %s", check_number(amount).s) };
+	case AT_LEAST:
+		return (struct check){ .low = amount,
+				       INFINITY,
+				       text_format(">= %s", check_number(amount).s) };
+	default:
+		return (struct check){ .low = -INFINITY, INFINITY, text_format("-") };
+	}
+}
+
+void check_add(struct checks *checks, const struct record *run, const char *label, double published,
+	       double measured, enum bound bound, double amount)
+{
+	struct check check = bounded(published, bound, amount);
+
+	check.label = text_format("%s", label);
+	check.published = published;
+	check.measured = measured;
+	if (bound == UNBOUND)
+		check.verdict = VERDICT_SHOWN;
+	else if (record_number(run, "/disturbed") != 0 || record_number(run, "/partial") != 0)
+		check.verdict = VERDICT_DISTURBED;
+	else
+		check.verdict = measured >= check.low && measured <= check.high ? VERDICT_PASS :
+										  VERDICT_MISS;
+	*LIST_ADD(checks) = check;
+}
+
+const char *check_verdict_name(enum verdict verdict)
+{
+	static const char *const names[] = { "shown", "pass", "miss", "disturbed" };
+
+	return names[verdict];
+}
+
+struct text check_number(double value)
+{
+	return isnan(value) ? text_format("-") :
+			      text_format(fabs(value) >= 1000 ? "%.0f" : "%.4g", value);
+}

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Sections 5.2.3 and 8 of Jain, Ramakrishnan and Chiu, DEC-TR-506. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "report/series.h"
+#include "reproduce/experiment.h"
+
+#define KNEE_WINDOW 15.5
+#define FAIR_INDEX 0.95 /* two flows within 39% and 61% */
+
+static void judge_knee(const struct evidence *evidence, struct checks *checks)
+{
+	const struct record *best = evidence->runs[0].items, *witness = best;
+
+	EACH_RUN(run, evidence->runs[0]) {
+		if (record_number(run, "/power") > record_number(best, "/power"))
+			best = run;
+		/* Any run that was spoilt might have been the peak. */
+		if (record_number(run, "/disturbed") > 0)
+			witness = run;
+	}
+	check_add(checks, witness, "the window of greatest power", KNEE_WINDOW,
+		  record_flow(best, 0, "cwnd/max"), WITHIN, 1);
+}
+
+static void draw_knee(const struct evidence *evidence, struct page *page)
+{
+	struct plot plot = { "Power against window (Figure 7b)", "window (segments)",
+			     "power (Mbit/s per s)" };
+	struct curve *curve = plot_curve(&plot, "throughput / round trip", CURVE_MARKED_LINE, 0);
+
+	EACH_RUN(run, evidence->runs[0])
+		plot_point(curve, record_flow(run, 0, "cwnd/max"),
+			   record_number(run, "/power") / 1e6);
+	page_plot(page, "power", &plot);
+}
+
+/* The window in use is the rounded one. */
+static void judge_case1(const struct evidence *evidence, struct checks *checks)
+{
+	const struct record *run = evidence->runs[0].items;
+
+	check_add(checks, run, "least window", 13, round(record_flow(run, 0, "cwnd/min")), AT_LEAST,
+		  13);
+	check_add(checks, run, "greatest window", 16, round(record_flow(run, 0, "cwnd/max")),
+		  AT_MOST, 17);
+	check_add(checks, run, "the bottleneck's utilization", NAN,
+		  record_number(run, "/link/utilization"), UNBOUND, 0);
+}
+
+static void draw_case1(const struct evidence *evidence, struct page *page)
+{
+	experiment_plot_windows(page, evidence->runs[0].items, "The window (Figure 7c)");
+}
+
+static void judge_case2(const struct evidence *evidence, struct checks *checks)
+{
+	const struct record *run = evidence->runs[0].items;
+
+	for (size_t i = 0; i < 2; i++)
+		check_add(checks, run, i ? "the late user's share" : "the first user's share", 0.5,
+			  record_flow(run, i, "goodput_bps") / record_number(run, "/goodput_bps"),
+			  WITHIN, 0.1);
+}
+
+static void draw_case2(const struct evidence *evidence, struct page *page)
+{
+	const struct record *run = evidence->runs[0].items;
+	struct plot plot = { "The two throughputs", "time (s)", "goodput (Mbit/s)",
+			     .mark_x = record_number(run, "/warmup_s") };
+
+	experiment_plot_windows(page, run, "The two windows");
+	for (size_t i = 0; i < 2; i++)
+		series_of_flow(
+			plot_curve(&plot, record_text(run, "/flows/%zu/group", i), CURVE_LINE, i),
+			run, i, (struct series){ FLOWS_GOODPUT, 1e-6, SERIES_MEAN, 40 });
+	page_plot(page, "throughput", &plot);
+}
+
+static struct text policy_name(const struct record *run)
+{
+	return text_format("%s, selection %s", record_text(run, "/groups/0/params/policy"),
+			   record_text(run, "/link/params/fair"));
+}
+
+static void judge_policies(const struct evidence *evidence, struct checks *checks)
+{
+	EACH_RUN(run, evidence->runs[0]) {
+		bool aimd = text_starts_with(policy_name(run).s, "aimd");
+
+		check_add(checks, run, text_format("%s: Jain's index", policy_name(run).s).s,
+			  aimd ? 1 : NAN, record_number(run, "/jain"), aimd ? AT_LEAST : UNBOUND,
+			  FAIR_INDEX);
+	}
+}
+
+/* A paced flow's rate is its window over its round trip. The second flow's curve begins later. */
+static void add_trajectory(struct plot *plot, const struct record *run, size_t colour)
+{
+	struct curve rates[2] = {},
+		     *path = plot_curve(plot, record_text(run, "/groups/0/params/policy"),
+					CURVE_LINE, colour);
+	double scale = 8 * record_number(run, "/mss") / record_flow(run, 0, "base_rtt_ms") / 1e3;
+
+	for (size_t i = 0; i < 2; i++)
+		series_of_flow(&rates[i], run, i,
+			       (struct series){ FLOWS_CWND, scale, SERIES_MEAN, SIZE_MAX });
+	for (size_t i = 0; i < rates[1].count && rates[1].count <= rates[0].count; i++)
+		plot_point(path, rates[0].items[rates[0].count - rates[1].count + i].y,
+			   rates[1].items[i].y);
+	free(rates[0].items);
+	free(rates[1].items);
+}
+
+static void draw_policies(const struct evidence *evidence, struct page *page)
+{
+	double link_mbit = record_number(evidence->runs[0].items, "/link/rate_bps") / 1e6;
+
+	for (int selection = 1; selection >= 0; selection--) {
+		struct plot plot = {
+			selection ? "The plane of the two rates, with fair-share selection" :
+				    "The same, with selection off",
+			"the early flow (Mbit/s)", "the late flow (Mbit/s)", .square = true
+		};
+		struct curve *line;
+
+		EACH_RUN(run, evidence->runs[0])
+			if (!strcmp(record_text(run, "/link/params/fair"),
+				    selection ? "on" : "off"))
+				add_trajectory(&plot, run, plot.count);
+		line = plot_curve(&plot, "the fair line", CURVE_DASHED, 6);
+		plot_point(line, 0, 0);
+		plot_point(line, link_mbit, link_mbit);
+		line = plot_curve(&plot, "the link's rate", CURVE_DASHED, 9);
+		plot_point(line, 0, link_mbit);
+		plot_point(line, link_mbit, 0);
+		page_plot(page, "plane", &plot);
+	}
+}
+
+const struct experiment decbit_knee = { "decbit-knee",
+					"DECbit's power curve, from fixed windows",
+					{ "decbit-knee" },
+					judge_knee,
+					draw_knee };
+const struct experiment decbit_case1 = { "decbit-case1",
+					 "DECbit's Case I: one user through four routers",
+					 { "decbit-case1" },
+					 judge_case1,
+					 draw_case1 };
+const struct experiment decbit_case2 = { "decbit-case2",
+					 "DECbit's Case II: a second user joins late",
+					 { "decbit-case2" },
+					 judge_case2,
+					 draw_case2 };
+const struct experiment decbit_policies = { "decbit-policies",
+					    "Two unequal flows under AIMD, AIAD, MIMD and MIAD",
+					    { "decbit-policies" },
+					    judge_policies,
+					    draw_policies };

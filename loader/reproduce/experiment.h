@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The published experiments: built-in scenarios, and how to judge and draw their runs. */
+#ifndef KNEE_REPRODUCE_EXPERIMENT_H
+#define KNEE_REPRODUCE_EXPERIMENT_H
+
+#include "report/page.h"
+#include "reproduce/check.h"
+
+#define EXPERIMENT_MAX_SCENARIOS 2
+
+/* The runs of each scenario, in order, with their series loaded. */
+struct evidence {
+	struct records runs[EXPERIMENT_MAX_SCENARIOS];
+};
+
+struct experiment {
+	const char *name;
+	const char *summary;
+	const char *scenarios[EXPERIMENT_MAX_SCENARIOS]; /* the second may be NULL */
+	void (*judge)(const struct evidence *evidence, struct checks *checks);
+	void (*draw)(const struct evidence *evidence, struct page *page);
+	bool slow; /* left out of --quick unless it is named */
+};
+
+extern const struct experiment kelly_table1, kelly_table2, kelly_ramp, kelly_rtt, kelly_response,
+	decbit_knee, decbit_case1, decbit_case2, decbit_policies, mathis, slow_start;
+
+/* Ends at NULL. */
+extern const struct experiment *const experiments[];
+/* NULL, with an error, if there is none. */
+const struct experiment *experiment_find(const char *name);
+
+#define EACH_RUN(run, records)                             \
+	for (const struct record *(run) = (records).items; \
+	     (run) < (records).items + (records).count; (run)++)
+
+/* A field's mean over the forward flows with this controller and base RTT. NULL or 0 means any. */
+double experiment_mean(const struct record *run, const char *cc, double base_rtt_ms,
+		       const char *field);
+double experiment_forward_flows(const struct record *run);
+/* When the curve, after from_s, first crosses the level. NAN if it never does. */
+double experiment_crossing_s(const struct curve *curve, double from_s, double level);
+/* Each forward flow's window over time. */
+void experiment_plot_windows(struct page *page, const struct record *run, const char *title);
+
+#endif

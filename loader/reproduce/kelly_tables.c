@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Tables 1 and 2 of Tom Kelly, CUED/F-INFENG/TR.435 (2002). The figures are his. */
+#include <math.h>
+
+#include "reproduce/experiment.h"
+
+struct row {
+	double key, mark_rate, utilization, queue_ms, jain;
+};
+
+struct published {
+	const char *key_name;
+	const char *axis;
+	double (*key_of)(const struct record *run);
+	struct row rows[10]; /* ends at a key of 0 */
+};
+
+static double segment_bytes(const struct record *run)
+{
+	return record_number(run, "/mss");
+}
+
+/* clang-format off */
+static const struct published table1 = { "flows", "flows each way", experiment_forward_flows, {
+	{ 1, 0.0181, 0.418, 0.0478, 1 },
+	{ 4, 0.0491, 0.561, 0.084, 0.9989 },
+	{ 8, 0.0807, 0.657, 0.126, 0.9989 },
+	{ 16, 0.134, 0.749, 0.19, 0.9986 },
+	{ 32, 0.222, 0.819, 0.287, 0.9989 },
+	{ 64, 0.358, 0.862, 0.401, 0.9987 },
+	{ 128, 0.531, 0.874, 0.512, 0.9972 },
+	{ 256, 0.678, 0.889, 0.665, 0.9925 },
+	{ 512, 0.786, 0.906, 0.845, 0.982 } } };
+
+static const struct published table2 = { "bytes", "segment size (bytes)", segment_bytes, {
+	{ 250, 0.284, 0.85, 0.0946, 0.9997 },
+	{ 500, 0.269, 0.842, 0.17, 0.9992 },
+	{ 1000, 0.26, 0.838, 0.321, 0.9986 },
+	{ 1500, 0.258, 0.837, 0.475, 0.9979 } } };
+/* clang-format on */
+
+static void judge(const struct published *table, const struct evidence *evidence,
+		  struct checks *checks)
+{
+	EACH_RUN(run, evidence->runs[0]) {
+		const struct row *row = table->rows;
+		struct text name = text_format("%g %s", table->key_of(run), table->key_name);
+
+		while (row->key && row->key != table->key_of(run))
+			row++;
+		check_add(checks, run, text_format("%s: marking rate", name.s).s, row->mark_rate,
+			  record_number(run, "/link/mark_rate"), WITHIN_SHARE, 0.1);
+		check_add(checks, run, text_format("%s: utilization", name.s).s, row->utilization,
+			  record_number(run, "/link/utilization"), WITHIN, 0.03);
+		check_add(checks, run, text_format("%s: mean queue delay, ms", name.s).s,
+			  row->queue_ms, record_number(run, "/link/queue_delay_ms/mean"),
+			  WITHIN_FACTOR, 2);
+		check_add(checks, run, text_format("%s: Jain's index", name.s).s, row->jain,
+			  record_number(run, "/jain"), WITHIN, 0.02);
+		check_add(checks, run, text_format("%s: drops", name.s).s, 0,
+			  record_number(run, "/link/drops/queue"), AT_MOST, 0);
+	}
+}
+
+static void add_pair(struct plot *plot, const struct published *table,
+		     const struct evidence *evidence, const char *name, const char *pointer,
+		     size_t member)
+{
+	size_t colour = plot->count / 2;
+	struct curve *curve =
+		plot_curve(plot, text_format("%s, published", name).s, CURVE_DASHED, colour);
+
+	for (const struct row *row = table->rows; row->key; row++)
+		plot_point(curve, row->key, *(const double *)((const char *)row + member));
+	curve = plot_curve(plot, text_format("%s, measured", name).s, CURVE_POINTS, colour);
+	EACH_RUN(run, evidence->runs[0])
+		plot_point(curve, table->key_of(run), record_number(run, "%s", pointer));
+}
+
+static void draw(const struct published *table, const struct evidence *evidence, struct page *page)
+{
+	struct plot shares = { "Utilization and marking rate", table->axis, "share (0 to 1)",
+			       .log_x = table == &table1 };
+	struct plot queue = { "Mean queue delay", table->axis, "queue delay (ms)",
+			      .log_x = table == &table1 };
+
+	add_pair(&shares, table, evidence, "utilization", "/link/utilization",
+		 offsetof(struct row, utilization));
+	add_pair(&shares, table, evidence, "marking rate", "/link/mark_rate",
+		 offsetof(struct row, mark_rate));
+	add_pair(&queue, table, evidence, "queue delay", "/link/queue_delay_ms/mean",
+		 offsetof(struct row, queue_ms));
+	page_plot(page, "table", &shares);
+	page_plot(page, "table-queue", &queue);
+}
+
+static void judge1(const struct evidence *evidence, struct checks *checks)
+{
+	judge(&table1, evidence, checks);
+}
+
+static void draw1(const struct evidence *evidence, struct page *page)
+{
+	draw(&table1, evidence, page);
+}
+
+static void judge2(const struct evidence *evidence, struct checks *checks)
+{
+	judge(&table2, evidence, checks);
+}
+
+static void draw2(const struct evidence *evidence, struct page *page)
+{
+	draw(&table2, evidence, page);
+}
+
+const struct experiment kelly_table1 = { "kelly-table1",
+					 "Kelly's Table 1: 1 to 512 Scalable flows each way",
+					 { "kelly-table1" },
+					 judge1,
+					 draw1 };
+const struct experiment kelly_table2 = { "kelly-table2",
+					 "Kelly's Table 2: 40 flows at four segment sizes",
+					 { "kelly-table2" },
+					 judge2,
+					 draw2 };

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The square-root law (Mathis, Semke, Mahdavi and Ott, 1997) and slow start (Jacobson and Karels,
+ * 1988). */
+#include <math.h>
+#include <stdlib.h>
+
+#include "report/series.h"
+#include "reproduce/experiment.h"
+
+#define LINUX_INITIAL_WINDOW 10
+
+static double loss_of(const struct record *run)
+{
+	return record_number(run, "/link/loss");
+}
+
+/* The law in segments a round trip, where it does not depend on the round trip. */
+static double square_root_law(double p)
+{
+	return sqrt(1.5 / p);
+}
+
+static double segments_per_round_trip(const struct record *run)
+{
+	return record_flow(run, 0, "goodput_bps") / 8 / record_number(run, "/mss") *
+	       record_flow(run, 0, "rtt_ms") / 1e3;
+}
+
+static void judge_mathis(const struct evidence *evidence, struct checks *checks)
+{
+	EACH_RUN(run, evidence->runs[0])
+		check_add(checks, run,
+			  text_format("%g%% loss, %g ms: segments a round trip", 100 * loss_of(run),
+				      record_flow(run, 0, "base_rtt_ms"))
+				  .s,
+			  square_root_law(loss_of(run)), segments_per_round_trip(run), WITHIN_SHARE,
+			  0.15);
+}
+
+static void draw_mathis(const struct evidence *evidence, struct page *page)
+{
+	struct plot plot = { "Reno's throughput against loss", "loss (%)", "segments a round trip",
+			     .log_x = true };
+	struct curve *curve = plot_curve(&plot, "sqrt(3 / 2p)", CURVE_DASHED, 6);
+	double rtt_ms = 0;
+
+	for (int step = 0; step <= 20; step++)
+		plot_point(curve, 0.1 * pow(20, step / 20.0),
+			   square_root_law(0.001 * pow(20, step / 20.0)));
+	EACH_RUN(run, evidence->runs[0]) {
+		if (record_flow(run, 0, "base_rtt_ms") != rtt_ms) {
+			rtt_ms = record_flow(run, 0, "base_rtt_ms");
+			curve = plot_curve(&plot, text_format("knee_reno, %g ms", rtt_ms).s,
+					   CURVE_POINTS, plot.count - 1);
+		}
+		plot_point(curve, 100 * loss_of(run), segments_per_round_trip(run));
+	}
+	page_plot(page, "mathis", &plot);
+}
+
+/* Against round trips since the first data, which follows the handshake. */
+static void opening_window(struct curve *curve, const struct record *run)
+{
+	series_of_flow(curve, run, 0, (struct series){ FLOWS_CWND, 1, SERIES_MEAN, SERIES_FINE });
+	for (size_t i = 0; i < curve->count; i++)
+		curve->items[i].x =
+			curve->items[i].x * 1e3 / record_flow(run, 0, "base_rtt_ms") - 1;
+}
+
+/* The first run is Reno's, and the second Scalable's, which starts from one segment. */
+static void judge_slow_start(const struct evidence *evidence, struct checks *checks)
+{
+	static const double windows[] = { 30, 120, 480 };
+
+	EACH_RUN(run, evidence->runs[0]) {
+		bool reno = run == evidence->runs[0].items;
+		struct curve curve = {};
+
+		opening_window(&curve, run);
+		for (size_t i = 0; i < ARRAY_SIZE(windows); i++)
+			check_add(checks, run,
+				  text_format("%s start: round trips to %g", reno ? "slow" : "soft",
+					      windows[i])
+					  .s,
+				  log2(windows[i] / (reno ? LINUX_INITIAL_WINDOW : 1)),
+				  experiment_crossing_s(&curve, 0, windows[i]),
+				  reno ? WITHIN : UNBOUND, 1);
+		free(curve.items);
+	}
+}
+
+static void draw_slow_start(const struct evidence *evidence, struct page *page)
+{
+	struct plot plot = { "Opening the window", "round trips", "cwnd (segments)",
+			     .log_y = true };
+
+	EACH_RUN(run, evidence->runs[0])
+		opening_window(plot_curve(&plot,
+					  plot.count ? "soft start (knee_scalable)" :
+						       "slow start (knee_reno)",
+					  CURVE_LINE, plot.count),
+			       run);
+	page_plot(page, "slow-start", &plot);
+}
+
+const struct experiment mathis = { "mathis",
+				   "Reno's square-root law, under evenly spaced loss",
+				   { "mathis" },
+				   judge_mathis,
+				   draw_mathis };
+const struct experiment slow_start = { "slow-start",
+				       "How fast slow start and soft start open a window",
+				       { "slow-start" },
+				       judge_slow_start,
+				       draw_slow_start };

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "results/record.h"
+
+#include <dirent.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "results/recorder.h"
+
+#define MAX_SUMMARY_BYTES (16U << 20)
+/* A folder of `knee reproduce` holds experiments, which hold runs. */
+#define MAX_DEPTH 3
+
+static struct json_object *find(const struct record *record, const char *format, va_list args)
+{
+	struct json_object *value = NULL;
+	char pointer[128];
+
+	vsnprintf(pointer, sizeof(pointer), format, args);
+	return json_pointer_get(record->summary, pointer, &value) ? NULL : value;
+}
+
+double record_number(const struct record *record, const char *pointer, ...)
+{
+	struct json_object *value;
+	va_list args;
+
+	va_start(args, pointer);
+	value = find(record, pointer, args);
+	va_end(args);
+	if (json_object_is_type(value, json_type_double) ||
+	    json_object_is_type(value, json_type_int) ||
+	    json_object_is_type(value, json_type_boolean))
+		return json_object_get_double(value);
+	return NAN;
+}
+
+const char *record_text(const struct record *record, const char *pointer, ...)
+{
+	struct json_object *value;
+	va_list args;
+
+	va_start(args, pointer);
+	value = find(record, pointer, args);
+	va_end(args);
+	return json_object_is_type(value, json_type_string) ? json_object_get_string(value) : "";
+}
+
+size_t record_flow_count(const struct record *record)
+{
+	return json_object_array_length(json_object_object_get(record->summary, "flows"));
+}
+
+double record_flow(const struct record *record, size_t flow, const char *field)
+{
+	return record_number(record, "/flows/%zu/%s", flow, field);
+}
+
+bool record_is_forward(const struct record *record, size_t flow)
+{
+	return strcmp(record_text(record, "/flows/%zu/direction", flow), "reverse") != 0;
+}
+
+struct text record_title(const struct record *record)
+{
+	const char *slash = strrchr(record->folder, '/');
+	const char *label = record_text(record, "/label");
+	struct text title = text_format("%s", *label ? label : slash ? slash + 1 : record->folder);
+
+	text_make_printable(title.s);
+	return title;
+}
+
+static int check_summary(const struct record *record, const char *path)
+{
+	double schema = record_number(record, "/schema");
+
+	if (schema > JSON_SCHEMA)
+		return fail("%s has schema %g, and this knee reads up to %d; use a newer one", path,
+			    schema, JSON_SCHEMA);
+	if (isnan(schema) ||
+	    !json_object_is_type(json_object_object_get(record->summary, "flows"),
+				 json_type_array) ||
+	    !json_object_is_type(json_object_object_get(record->summary, "links"), json_type_array))
+		return fail(
+			"%s is not the summary of a run; it is damaged, or knee did not write it",
+			path);
+	return 0;
+}
+
+static int add_run(struct records *records, const char *folder)
+{
+	struct path path = file_path(folder, RESULTS_SUMMARY);
+	size_t size;
+	char *text = file_read(path.s, MAX_SUMMARY_BYTES, &size);
+	struct record *record;
+
+	if (!text)
+		return -1;
+	record = LIST_ADD(records);
+	record->folder = memory_copy_text(folder);
+	for (size = strlen(folder); size > 1 && folder[size - 1] == '/';)
+		record->folder[--size] = '\0';
+	record->summary =
+		json_tokener_parse(text_starts_with(text, "\xef\xbb\xbf") ? text + 3 : text);
+	free(text);
+	return check_summary(record, path.s);
+}
+
+static int add_below(struct records *records, const char *folder, int depth)
+{
+	struct dirent **names;
+	int count, status = 0;
+
+	if (file_exists(file_path(folder, RESULTS_SUMMARY).s))
+		return add_run(records, folder);
+	count = depth < MAX_DEPTH ? scandir(folder, &names, NULL, versionsort) : -1;
+	for (int i = 0; i < count; i++) {
+		if (!status && names[i]->d_name[0] != '.')
+			status = add_below(records, file_path(folder, names[i]->d_name).s,
+					   depth + 1);
+		free(names[i]);
+	}
+	if (count >= 0)
+		free((void *)names);
+	return status;
+}
+
+int records_add(struct records *records, const char *folder)
+{
+	size_t before = records->count;
+
+	if (add_below(records, folder, 0))
+		return -1;
+	if (records->count == before)
+		return fail("%s %s; `knee lab run --out DIR` makes a run folder", folder,
+			    file_exists(folder) ? "holds no run" : "does not exist");
+	return 0;
+}
+
+void records_free(struct records *records)
+{
+	for (size_t i = 0; i < records->count; i++) {
+		record_free_series(&records->items[i]);
+		json_object_put(records->items[i].summary);
+		free(records->items[i].folder);
+	}
+	free(records->items);
+	*records = (struct records){};
+}
+
+int record_load_series(struct record *record)
+{
+	static const char *const flows[] = { "time_s",	    "flow",	   "cwnd",
+					     "goodput_bps", "bytes_acked", NULL };
+	static const char *const links[] = { "time_s",
+					     "router",
+					     "utilization",
+					     "mark_rate",
+					     "queue_delay_mean_ms",
+					     "queue_delay_max_ms",
+					     "queue_bytes",
+					     NULL };
+	static const char *const delays[] = { "router", "delay_ms", "packets", NULL };
+
+	record_free_series(record);
+	if (table_read(&record->flows, file_path(record->folder, RESULTS_FLOWS).s, flows) ||
+	    table_read(&record->links, file_path(record->folder, RESULTS_LINKS).s, links))
+		return -1;
+	return table_read(&record->delays, file_path(record->folder, RESULTS_DELAYS).s, delays);
+}
+
+void record_free_series(struct record *record)
+{
+	table_free(&record->flows);
+	table_free(&record->links);
+	table_free(&record->delays);
+}

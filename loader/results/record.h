@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A run folder, read back. Reports and verdicts see a run only through this. */
+#ifndef KNEE_RESULTS_RECORD_H
+#define KNEE_RESULTS_RECORD_H
+
+#include "base/file.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "results/table.h"
+
+/* The columns of a record's tables. Flows and routers count from 1. */
+enum {
+	FLOWS_TIME,
+	FLOWS_FLOW,
+	FLOWS_CWND,
+	FLOWS_GOODPUT,
+	FLOWS_BYTES
+};
+enum {
+	LINKS_TIME,
+	LINKS_ROUTER,
+	LINKS_UTILIZATION,
+	LINKS_MARK_RATE,
+	LINKS_DELAY_MEAN,
+	LINKS_DELAY_MAX,
+	LINKS_QUEUE_BYTES
+};
+enum {
+	DELAYS_ROUTER,
+	DELAYS_MS,
+	DELAYS_PACKETS
+};
+
+struct record {
+	char *folder;
+	struct json_object *summary;
+	struct table flows, links, delays; /* empty until record_load_series */
+};
+
+struct records {
+	struct record *items;
+	size_t count;
+};
+
+/* Adds the run in a folder, or else all the runs below it, in the order of their names. */
+int records_add(struct records *records, const char *folder);
+void records_free(struct records *records);
+
+/* A long run's series take tens of megabytes, so they are loaded one run at a time. */
+int record_load_series(struct record *record);
+void record_free_series(struct record *record);
+
+/* By a JSON pointer such as "/link/utilization". NAN, or "", where there is none. */
+double record_number(const struct record *record, const char *pointer, ...) PRINTF_LIKE(2);
+const char *record_text(const struct record *record, const char *pointer, ...) PRINTF_LIKE(2);
+
+/* Flows count from 0 here, as in the summary. */
+size_t record_flow_count(const struct record *record);
+double record_flow(const struct record *record, size_t flow, const char *field);
+bool record_is_forward(const struct record *record, size_t flow);
+/* Its label in a sweep, or else its folder's name. */
+struct text record_title(const struct record *record);
+
+#endif

@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "results/recorder.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/utsname.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "lab/capture.h"
+#include "scenario/keys.h"
+#include "version.h"
+
+/* With more flows than this, they are written less often: at most 2000 rows a second. */
+#define FLOWS_AT_FULL_RATE 100
+#define SAVE_PERIOD_NS (2 * NS_PER_S)
+
+struct recorder {
+	const char *folder;
+	const char *label;
+	bool with_capture;
+	FILE *flows, *links;
+	struct capture *capture;
+	u64 ticks, next_save_ns;
+	u64 flows_ns, links_ns; /* of the last rows */
+	struct flow_sample *last_flows;
+	struct link_summary last_links[SCENARIO_MAX_ROUTERS];
+};
+
+struct json_object *recorder_json(const struct summary *summary, const char *label)
+{
+	struct json_object *document = summary_json(summary);
+	struct json_object *versions = json_put_object(document, "versions");
+	struct utsname system;
+
+	uname(&system);
+	json_put_text(versions, "knee", KNEE_VERSION);
+	json_put_text(versions, "kernel", system.release);
+	json_put_text(document, "label", label);
+	return document;
+}
+
+/* A spreadsheet would run a cell that begins like a formula. */
+static void put_text_cell(FILE *out, const char *text)
+{
+	fputs(*text && strchr("=+-@", *text) ? "\"'" : "\"", out);
+	for (; *text; text++)
+		fprintf(out, *text == '"' ? "\"%c" : "%c", *text);
+	fputc('"', out);
+}
+
+/* A figure without samples is an empty cell. */
+static void put_cells(FILE *out, const double *values, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		fputc(',', out);
+		if (isfinite(values[i]))
+			fprintf(out, values[i] == floor(values[i]) ? "%.0f" : "%.6g", values[i]);
+	}
+}
+
+static void write_flows(struct recorder *recorder, const struct summary *summary,
+			const struct moment *moment)
+{
+	double step_s = clock_seconds(moment->elapsed_ns - recorder->flows_ns);
+
+	for (size_t i = 0; i < summary->plan.count; i++) {
+		const struct flow_sample *now = &moment->flows[i].sample;
+		struct flow_sample *last = &recorder->last_flows[i];
+		const double cells[] = {
+			now->cwnd,
+			now->rtt_ms,
+			round(8 * (double)(now->bytes_acked - last->bytes_acked) / step_s),
+			(double)(now->marked - last->marked) / (double)(now->acked - last->acked),
+			(double)now->bytes_acked,
+			now->retrans,
+		};
+
+		if (!now->mss || (moment->flows[i].phase == TRAFFIC_ENDED &&
+				  now->bytes_acked == last->bytes_acked))
+			continue;
+		fprintf(recorder->flows, "%.4f,%zu", clock_seconds(moment->elapsed_ns), i + 1);
+		put_cells(recorder->flows, cells, ARRAY_SIZE(cells));
+		fputc(',', recorder->flows);
+		put_text_cell(recorder->flows, now->cc);
+		fputc(',', recorder->flows);
+		put_text_cell(recorder->flows, summary->plan.items[i].group->name);
+		fputc('\n', recorder->flows);
+		*last = *now;
+	}
+	recorder->flows_ns = moment->elapsed_ns;
+}
+
+static void write_link(struct recorder *recorder, size_t index, const struct moment *moment)
+{
+	struct link_summary *link = &recorder->last_links[index];
+
+	link->capacity_bits = (double)moment->rates_bps[index] *
+			      clock_seconds(moment->elapsed_ns - recorder->links_ns);
+	summary_update_link(link, &moment->links[index]);
+	link->first = moment->links[index];
+	fprintf(recorder->links, "%.4f,%zu", clock_seconds(moment->elapsed_ns), index + 1);
+	put_cells(recorder->links,
+		  (const double[]){ (double)moment->rates_bps[index], link->utilization,
+				    link->mark_rate, link->drop_rate, link->delay_mean_ms,
+				    link->delay_max_ms, (double)moment->links[index].queue_bytes,
+				    (double)link->packets },
+		  8);
+	fputc('\n', recorder->links);
+}
+
+static int save_delays(const struct recorder *recorder, const struct summary *summary)
+{
+	char *text = NULL;
+	size_t size;
+	FILE *out = open_memstream(&text, &size);
+	int status;
+
+	fputs("router,delay_ms,packets", out);
+	for (size_t i = 0; i < summary->scenario->router_count; i++)
+		for (u32 bucket = 0; bucket < METER_BUCKETS; bucket++)
+			if (summary->links[i].waits[bucket])
+				fprintf(out, "\n%zu,%.6g,%llu", i + 1, summary_bucket_ms(bucket),
+					summary->links[i].waits[bucket]);
+	fclose(out);
+	status = file_replace(recorder->folder, RESULTS_DELAYS, text);
+	free(text);
+	return status;
+}
+
+static int save(struct recorder *recorder, const struct summary *summary)
+{
+	struct json_object *document = recorder_json(summary, recorder->label);
+	int status = 0;
+
+	if (recorder->capture)
+		json_put_count(document, "capture_missed", capture_missed(recorder->capture));
+	if (fflush(recorder->flows) || fflush(recorder->links) || ferror(recorder->flows) ||
+	    ferror(recorder->links))
+		status = fail_code(errno, "cannot write to %s", recorder->folder);
+	if (!status)
+		status = save_delays(recorder, summary);
+	if (!status)
+		status = file_replace(recorder->folder, RESULTS_SUMMARY, json_text(document));
+	json_object_put(document);
+	return status;
+}
+
+static int on_ready(void *context, const struct topology *topology, const struct summary *summary)
+{
+	struct recorder *recorder = context;
+	char *text;
+	FILE *file;
+
+	/* Creating this file is what claims the folder, if two runs found it empty. */
+	if (file_make_folder(recorder->folder) ||
+	    !(file = file_create(recorder->folder, RESULTS_SCENARIO)))
+		return -1;
+	text = keys_write(summary->scenario);
+	fputs(text, file);
+	free(text);
+	if (file_close(file, RESULTS_SCENARIO) ||
+	    !(recorder->flows = file_create(recorder->folder, RESULTS_FLOWS)) ||
+	    !(recorder->links = file_create(recorder->folder, RESULTS_LINKS)))
+		return -1;
+	fputs("time_s,flow,cwnd,rtt_ms,goodput_bps,mark_rate,bytes_acked,retrans,cc,group\n",
+	      recorder->flows);
+	fputs("time_s,router,rate_bps,utilization,mark_rate,drop_rate,queue_delay_mean_ms,queue_delay_max_ms,queue_bytes,packets\n",
+	      recorder->links);
+	recorder->last_flows = memory_zeroed(summary->plan.count, sizeof(*recorder->last_flows));
+	if (recorder->with_capture && (!(file = file_create(recorder->folder, RESULTS_CAPTURE)) ||
+				       !(recorder->capture = capture_open(topology, file))))
+		return -1;
+	return save(recorder, summary);
+}
+
+static int on_moment(void *context, const struct summary *summary, const struct moment *moment)
+{
+	struct recorder *recorder = context;
+	u64 flow_ticks = (summary->plan.count + FLOWS_AT_FULL_RATE - 1) / FLOWS_AT_FULL_RATE;
+
+	/* The first moment only begins the first interval, and one for a step may follow a tick
+	 * closely. */
+	if (moment->elapsed_ns - recorder->links_ns >= RUN_SAMPLE_PERIOD_NS / 5) {
+		for (size_t i = 0; i < summary->scenario->router_count; i++)
+			write_link(recorder, i, moment);
+		recorder->links_ns = moment->elapsed_ns;
+		if (++recorder->ticks % flow_ticks == 0 || moment->last)
+			write_flows(recorder, summary, moment);
+	}
+	if (recorder->capture && capture_drain(recorder->capture))
+		return -1;
+	if (!moment->last && moment->elapsed_ns < recorder->next_save_ns)
+		return 0;
+	recorder->next_save_ns = moment->elapsed_ns + SAVE_PERIOD_NS;
+	return save(recorder, summary);
+}
+
+struct summary *recorder_run(const struct scenario *scenario, const char *label, const char *folder,
+			     bool with_capture, const struct run_observer *view)
+{
+	struct recorder *recorder = memory_zeroed(1, sizeof(*recorder));
+	struct run_observer observers[2];
+	struct summary *summary;
+	size_t count = 0;
+
+	recorder->folder = folder;
+	recorder->label = label;
+	recorder->with_capture = with_capture;
+	if (folder)
+		observers[count++] = (struct run_observer){ on_ready, on_moment, recorder };
+	if (view)
+		observers[count++] = *view;
+	summary = run_scenario(scenario, observers, count);
+
+	/* The last moment has flushed and checked all three. */
+	capture_close(recorder->capture);
+	error_hold(true);
+	file_close(recorder->flows, RESULTS_FLOWS);
+	file_close(recorder->links, RESULTS_LINKS);
+	error_hold(false);
+	free(recorder->last_flows);
+	free(recorder);
+	return summary;
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Writes a run folder as the run goes, so that even one that is killed leaves what it measured. */
+#ifndef KNEE_RESULTS_RECORDER_H
+#define KNEE_RESULTS_RECORDER_H
+
+#include "base/file.h"
+#include "lab/run.h"
+
+#define RESULTS_SCENARIO "scenario.ini"
+#define RESULTS_SUMMARY "summary.json"
+#define RESULTS_FLOWS "flows.csv"
+#define RESULTS_LINKS "links.csv"
+#define RESULTS_DELAYS "queue_delay.csv"
+#define RESULTS_CAPTURE "capture.pcap"
+
+/*
+ * Runs the scenario. With a folder, which must be new or empty, it is recorded there. The view may
+ * be NULL. Returns NULL on failure.
+ */
+struct summary *recorder_run(const struct scenario *scenario, const char *label, const char *folder,
+			     bool with_capture, const struct run_observer *view);
+
+/* summary_json, with the run's label and the versions of knee and the kernel. */
+struct json_object *recorder_json(const struct summary *summary, const char *label);
+
+#endif

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "results/table.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+
+#define MAX_COLUMNS 64
+
+/* Cuts a line at the commas outside quotes. Returns how many cells it has. */
+static size_t split(char *line, char *cells[MAX_COLUMNS])
+{
+	bool quoted = false;
+	size_t count = 1;
+
+	line[strcspn(line, "\r\n")] = '\0';
+	for (cells[0] = line; *line && count < MAX_COLUMNS; line++) {
+		if (*line == '"') {
+			quoted = !quoted;
+			*line = ' ';
+		} else if (*line == ',' && !quoted) {
+			*line = '\0';
+			cells[count++] = line + 1;
+		}
+	}
+	return count;
+}
+
+static int find_columns(char *header, const char *const *names, size_t *places, size_t *columns)
+{
+	char *cells[MAX_COLUMNS];
+	size_t count = split(text_starts_with(header, "\xef\xbb\xbf") ? header + 3 : header, cells);
+
+	for (*columns = 0; names[*columns]; ++*columns) {
+		size_t *place = &places[*columns];
+
+		for (*place = 0;
+		     *place < count && strcmp(text_trim(cells[*place]), names[*columns]) != 0;)
+			++*place;
+		if (*place == count)
+			return fail("it has no column %s; knee writes and reads UTF-8 with commas",
+				    names[*columns]);
+	}
+	return 0;
+}
+
+static int add_row(struct table *table, char *line, const size_t *places)
+{
+	char *cells[MAX_COLUMNS], *end;
+	size_t count = split(line, cells);
+	double *row;
+
+	if (count == 1 && !*text_trim(line))
+		return 0;
+	table->cells = memory_grow(table->cells, table->rows, table->columns * sizeof(double));
+	row = table->cells + table->rows++ * table->columns;
+	for (size_t i = 0; i < table->columns; i++) {
+		const char *cell = places[i] < count ? text_trim(cells[places[i]]) : NULL;
+
+		if (!cell)
+			return fail("the row is too short");
+		row[i] = strtod(cell, &end);
+		if (*end || !isfinite(row[i]))
+			return fail("'%.40s' is not a number", cell);
+		if (!*cell)
+			row[i] = NAN;
+	}
+	return 0;
+}
+
+int table_read(struct table *table, const char *path, const char *const *names)
+{
+	FILE *file = fopen(path, "re");
+	size_t places[MAX_COLUMNS], room = 0, number = 0;
+	char *line = NULL;
+	ssize_t length;
+	int status = 0;
+
+	*table = (struct table){};
+	if (!file)
+		return fail_code(errno, "cannot read %s", path);
+	while (!status && (length = getline(&line, &room, file)) > 0 && line[length - 1] == '\n')
+		status = number++ ? add_row(table, line, places) :
+				    find_columns(line, names, places, &table->columns);
+	free(line);
+	fclose(file);
+	if (status)
+		table_free(table);
+	return status ? fail_within("%s:%zu", path, number) : 0;
+}
+
+void table_free(struct table *table)
+{
+	free(table->cells);
+	*table = (struct table){};
+}

@@ -1,0 +1,310 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "scenario/keys.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define CHOICES(...)                     \
+	.choices = (const char *const[]) \
+	{                                \
+		__VA_ARGS__, NULL        \
+	}
+#define NUMBER(type, name, member, unit, low, high)                                            \
+	{                                                                                      \
+		{                                                                              \
+			name, offsetof(struct type, member), unit, .min = (low), .max = (high) \
+		}                                                                              \
+	}
+#define TIME(type, name, member) NUMBER(type, name, member, UNIT_TIME, 0, SCENARIO_MAX_TIME_NS)
+#define DELAY(type, name, member) NUMBER(type, name, member, UNIT_TIME, 0, SCENARIO_MAX_RTT_NS)
+#define OTHER(type, name, member, kind)                       \
+	{                                                     \
+		{ name, offsetof(struct type, member) }, kind \
+	}
+
+#define STEP_WORD " at "
+
+enum key_kind {
+	KEY_PARAM, /* a u64, read like an algorithm's parameter; its index is an offset in bytes */
+	KEY_TEXT,
+	KEY_CC,
+	KEY_MARKER,
+	KEY_RTTS,
+};
+
+struct key {
+	struct param param;
+	enum key_kind kind;
+};
+
+/* clang-format off */
+static const struct key scenario_keys[] = {
+	OTHER(scenario, "name", name, KEY_TEXT),
+	DELAY(scenario, "rtt", rtt_ns),
+	NUMBER(scenario, "mss", mss, UNIT_SIZE, 88, 9000 - SCENARIO_IP_OVERHEAD),
+	OTHER(scenario, "receiver", receiver, KEY_CC),
+	TIME(scenario, "warmup", warmup_ns),
+	NUMBER(scenario, "duration", duration_ns, UNIT_TIME, 100 * NS_PER_MS, SCENARIO_MAX_TIME_NS),
+	NUMBER(scenario, "seed", seed, UNIT_COUNT, 0, 1ULL << 53),
+	NUMBER(scenario, "repeats", repeats, UNIT_COUNT, 1, SCENARIO_MAX_RUNS),
+	{},
+};
+
+static const struct key router_keys[] = {
+	NUMBER(router, "rate", rate_bps, UNIT_RATE, 8 * RATE_MIN_BPS, SCENARIO_MAX_RATE_BPS),
+	NUMBER(router, "buffer", buffer_bytes, UNIT_SIZE, 64, 1ULL << 30),
+	DELAY(router, "delay", delay_ns),
+	OTHER(router, "marker", marker, KEY_MARKER),
+	NUMBER(router, "loss", loss_q32, UNIT_NUMBER, 0, Q32_ONE),
+	{ { "loss_pattern", offsetof(struct router, loss_even), CHOICES("random", "even") } },
+	{},
+};
+
+static const struct key flows_keys[] = {
+	NUMBER(group, "count", count, UNIT_COUNT, 1, SCENARIO_MAX_FLOWS),
+	OTHER(group, "cc", cc, KEY_CC),
+	OTHER(group, "receiver", receiver, KEY_CC),
+	OTHER(group, "rtt", rtts_ns, KEY_RTTS),
+	DELAY(group, "rtt_spread", rtt_spread_ns),
+	NUMBER(group, "source", source, UNIT_COUNT, 0, SCENARIO_MAX_FLOWS),
+	NUMBER(group, "entry", entry, UNIT_COUNT, 1, SCENARIO_MAX_ROUTERS),
+	NUMBER(group, "exit", exit, UNIT_COUNT, 1, SCENARIO_MAX_ROUTERS),
+	{ { "direction", offsetof(struct group, direction), CHOICES("forward", "reverse", "both") } },
+	TIME(group, "start", start_ns),
+	TIME(group, "start_spread", start_spread_ns),
+	TIME(group, "stop", stop_ns),
+	NUMBER(group, "size", size_bytes, UNIT_SIZE, 0, 1ULL << 50),
+	{},
+};
+
+static const struct {
+	const char *name;
+	const struct key *keys;
+	size_t settings_offset;
+} sections[] = {
+	[SECTION_SCENARIO] = { "scenario", scenario_keys, offsetof(struct scenario, settings) },
+	[SECTION_ROUTER] = { "router", router_keys, offsetof(struct router, settings) },
+	[SECTION_FLOWS] = { "flows", flows_keys, offsetof(struct group, settings) },
+};
+/* clang-format on */
+
+bool keys_is_text(const char *key)
+{
+	return !strcmp(key, "name");
+}
+
+char *keys_next_item(char **list)
+{
+	char *item = *list, *comma = item;
+
+	if (!item)
+		return NULL;
+	/* A comma between digits is left for units_parse to refuse: it may be a decimal one. */
+	while ((comma = strchr(comma, ',')) && comma > item && comma[1] &&
+	       strchr("0123456789", comma[-1]) && strchr("0123456789", comma[1]))
+		comma++;
+	*list = comma ? comma + 1 : NULL;
+	if (comma)
+		*comma = '\0';
+	return text_trim(item);
+}
+
+static int parse_rtts(struct group *group, const char *value)
+{
+	char copy[1024], *list = copy, *item;
+
+	if (strlen(value) >= sizeof(copy))
+		return fail_usage("the list is too long; the limit is %d round trips",
+				  SCENARIO_MAX_RTTS);
+	text_copy(copy, sizeof(copy), value);
+	for (group->rtt_count = 0; (item = keys_next_item(&list)); group->rtt_count++) {
+		if (group->rtt_count == SCENARIO_MAX_RTTS)
+			return fail_usage("the list is too long; the limit is %d round trips",
+					  SCENARIO_MAX_RTTS);
+		if (units_parse(UNIT_TIME, item, 0, SCENARIO_MAX_RTT_NS,
+				&group->rtts_ns[group->rtt_count]))
+			return -1;
+	}
+	return 0;
+}
+
+/* A segment's size is always given in bytes. */
+static int require_unit(const struct param *param, const char *value)
+{
+	bool bare = *value && !value[strspn(value, "0123456789.")] && value[strspn(value, "0.")];
+
+	if (bare && param->unit == UNIT_RATE)
+		return fail_usage("'%.40s' needs a unit, as in 30mbit", value);
+	if (bare && param->unit == UNIT_SIZE && strcmp(param->name, "mss") != 0)
+		return fail_usage("'%.40s' needs a unit, as in 128kb or 1500b", value);
+	return 0;
+}
+
+static int parse_value(const struct key *key, void *target, const char *value, bool from_file)
+{
+	void *member = (char *)target + key->param.index;
+
+	switch (key->kind) {
+	case KEY_TEXT:
+		return scenario_parse_name(value, member);
+	case KEY_CC:
+		return scenario_parse_cc(value, member);
+	case KEY_MARKER:
+		return scenario_parse_marker(value, target);
+	case KEY_RTTS:
+		return parse_rtts(target, value);
+	default:
+		return from_file && require_unit(&key->param, value) ?
+			       -1 :
+			       param_parse(&key->param, value, member);
+	}
+}
+
+static int parse_setting(struct settings *settings, const char *key, const char *value,
+			 bool from_file)
+{
+	struct settings one = {};
+
+	if (settings_parse_pair(&one, key, value))
+		return -1;
+	if (from_file && require_unit(one.items[0].param, value))
+		return fail_within("%s", key);
+	settings_merge(settings, &one);
+	return 0;
+}
+
+/* "rate at 10s", or "vq.theta at 10s". The steps stay in the order of their times. */
+static int add_step(struct router *router, const char *key, const char *value)
+{
+	const char *when = strstr(key, STEP_WORD);
+	struct text what = text_format("%.*s", (int)(when - key), key);
+	struct router changed = {};
+	struct step step = {};
+	size_t at;
+
+	if (strcmp(what.s, "rate") != 0 && !strchr(what.s, '.'))
+		return fail_usage(
+			"'%s' cannot change during a run; only rate and a marker's parameters can",
+			what.s);
+	if (router->step_count == SCENARIO_MAX_STEPS)
+		return fail_usage("there are too many changes; a router takes %d",
+				  SCENARIO_MAX_STEPS);
+	if (units_parse(UNIT_TIME, when + strlen(STEP_WORD), 0, SCENARIO_MAX_TIME_NS,
+			&step.at_ns) ||
+	    keys_set(SECTION_ROUTER, &changed, what.s, value, true))
+		return -1;
+	step.rate_bps = changed.rate_bps;
+	step.setting = changed.settings.items[0];
+	for (at = router->step_count++; at && router->steps[at - 1].at_ns > step.at_ns; at--)
+		router->steps[at] = router->steps[at - 1];
+	router->steps[at] = step;
+	return 0;
+}
+
+int keys_set(enum section section, void *target, const char *name, const char *value,
+	     bool from_file)
+{
+	char known[256] = "";
+
+	if (section == SECTION_ROUTER && strstr(name, STEP_WORD))
+		return add_step(target, name, value);
+	if (strchr(name, '.'))
+		return parse_setting((void *)((char *)target + sections[section].settings_offset),
+				     name, value, from_file);
+	for (const struct key *key = sections[section].keys; key->param.name; key++) {
+		if (!strcmp(key->param.name, name))
+			return !parse_value(key, target, value, from_file) ? 0 :
+			       from_file ? fail_within("%s", name) :
+					   -1;
+		text_list(known, sizeof(known), key->param.name);
+	}
+	return fail_usage(
+		"[%s] has no key '%.40s'; choose from %s, or a parameter such as vq.theta",
+		sections[section].name, name, known);
+}
+
+static void write_value(FILE *out, const struct key *key, const void *target)
+{
+	const void *member = (const char *)target + key->param.index;
+	const struct router *router = target;
+	const struct group *group = target;
+
+	if (key->kind == KEY_TEXT || key->kind == KEY_CC) {
+		if (*(const char *)member)
+			fprintf(out, "%s = %s\n", key->param.name, (const char *)member);
+	} else if (key->kind == KEY_MARKER) {
+		fprintf(out, "marker = %s\n", router->marker ? router->marker->name : "none");
+	} else if (key->kind == KEY_RTTS) {
+		for (size_t i = 0; i < group->rtt_count; i++)
+			fprintf(out, "%s%s",
+				i ? ", " : "rtt = ", units_format(UNIT_TIME, group->rtts_ns[i]).s);
+		fputc('\n', out);
+	} else {
+		fprintf(out, "%s = %s\n", key->param.name,
+			param_format(&key->param, *(const u64 *)member).s);
+	}
+}
+
+static void write_section(FILE *out, enum section section, const char *label, const void *target)
+{
+	fprintf(out, "%s[%s%s%s]\n", section == SECTION_SCENARIO ? "" : "\n",
+		sections[section].name, *label ? " " : "", label);
+	for (const struct key *key = sections[section].keys; key->param.name; key++)
+		write_value(out, key, target);
+}
+
+static void write_setting(FILE *out, const struct setting *setting, const char *when)
+{
+	fprintf(out, "%s.%s%s = %s\n", setting->algorithm->name, setting->param->name, when,
+		param_format(setting->param, setting->value).s);
+}
+
+/* The defaults too, so that the file means the same under a release that has others. */
+static void write_params(FILE *out, const struct algorithm *algorithm,
+			 const struct scenario *scenario, const struct settings *own)
+{
+	struct settings all;
+
+	scenario_params(scenario, algorithm, own, &all);
+	for (size_t i = 0; i < all.count; i++)
+		write_setting(out, &all.items[i], "");
+}
+
+static void write_steps(FILE *out, const struct router *router)
+{
+	for (const struct step *step = router->steps; step < router->steps + router->step_count;
+	     step++) {
+		struct text when =
+			text_format(STEP_WORD "%s", units_format(UNIT_TIME, step->at_ns).s);
+
+		if (step->rate_bps)
+			fprintf(out, "rate%s = %s\n", when.s,
+				units_format(UNIT_RATE, step->rate_bps).s);
+		else
+			write_setting(out, &step->setting, when.s);
+	}
+}
+
+char *keys_write(const struct scenario *scenario)
+{
+	char *text = NULL;
+	size_t size;
+	FILE *out = open_memstream(&text, &size);
+
+	write_section(out, SECTION_SCENARIO, "", scenario);
+	for (size_t i = 0; i < scenario->router_count; i++) {
+		const struct router *router = &scenario->routers[i];
+
+		write_section(out, SECTION_ROUTER, text_format("%zu", i + 1).s, router);
+		write_params(out, router->marker, scenario, &router->settings);
+		write_steps(out, router);
+	}
+	for (size_t i = 0; i < scenario->group_count; i++) {
+		const struct group *group = &scenario->groups[i];
+
+		write_section(out, SECTION_FLOWS, group->name, group);
+		write_params(out, scenario_algorithm(group->cc), scenario, &group->settings);
+	}
+	fclose(out);
+	return text;
+}

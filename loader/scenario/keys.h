@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The keys of a scenario's sections. One table reads files and flags, and writes files back. */
+#ifndef KNEE_SCENARIO_KEYS_H
+#define KNEE_SCENARIO_KEYS_H
+
+#include <stdio.h>
+
+#include "scenario/scenario.h"
+
+enum section {
+	SECTION_SCENARIO, /* its target is a struct scenario */
+	SECTION_ROUTER,	  /* a struct router */
+	SECTION_FLOWS,	  /* a struct group */
+};
+
+/* A file must give units where tc would guess them. */
+int keys_set(enum section section, void *target, const char *key, const char *value,
+	     bool from_file);
+/* Whether the key's value is a user's own words, in which $ and # mean nothing. */
+bool keys_is_text(const char *key);
+
+/* Cuts the next item off a list that ", " divides. NULL at its end. */
+char *keys_next_item(char **list);
+
+/* A resolved scenario, with nothing left to a default. The caller frees the text. */
+char *keys_write(const struct scenario *scenario);
+
+#endif

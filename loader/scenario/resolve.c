@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Deriving what a scenario leaves unset, and checking that its parts fit each other. */
+#include <string.h>
+
+#include "scenario/scenario.h"
+
+/* Flows that start together would overflow any buffer. Kelly spreads his over 10 s. */
+#define LONGEST_START_SPREAD_NS (10 * NS_PER_S)
+
+static bool uses_controller(const struct scenario *scenario, const char *cc)
+{
+	for (size_t i = 0; i < scenario->group_count; i++)
+		if (!strcmp(scenario->groups[i].cc, cc) ||
+		    !strcmp(scenario->groups[i].receiver, cc))
+			return true;
+	return !scenario->group_count;
+}
+
+/* The marker that the flows' controller was designed with. */
+static const struct algorithm *fitting_marker(const struct scenario *scenario)
+{
+	if (uses_controller(scenario, KNEE_PREFIX "scalable"))
+		return algorithm_find(KNEE_MARKER, "vq");
+	if (uses_controller(scenario, KNEE_PREFIX "decbit"))
+		return algorithm_find(KNEE_MARKER, "decbit");
+	return NULL;
+}
+
+static int resolve_group(const struct scenario *scenario, struct group *group)
+{
+	if (!group->rtt_count)
+		group->rtts_ns[group->rtt_count++] = scenario->rtt_ns;
+	if (group->exit == SCENARIO_UNSET)
+		group->exit = scenario->router_count;
+	if (group->start_spread_ns == SCENARIO_UNSET)
+		group->start_spread_ns =
+			min_u64(excess_u64(scenario->warmup_ns, group->start_ns) / 4,
+				LONGEST_START_SPREAD_NS);
+	if (!*group->receiver)
+		text_copy(group->receiver, sizeof(group->receiver),
+			  *scenario->receiver ? scenario->receiver : group->cc);
+
+	if (group->entry > group->exit || group->exit > scenario->router_count)
+		return fail_usage(
+			"they enter at router %llu and exit after %llu, but the chain runs from 1 to %zu",
+			group->entry, group->exit, scenario->router_count);
+	if (group->direction != DIRECTION_FORWARD &&
+	    (group->entry != 1 || group->exit != scenario->router_count))
+		return fail_usage("reverse flows cross the whole chain; leave out entry and exit");
+	for (size_t i = 0; i < group->rtt_count; i++)
+		if (group->rtts_ns[i] + group->rtt_spread_ns +
+			    scenario_path_delay_ns(scenario, group) >
+		    SCENARIO_MAX_RTT_NS)
+			return fail_usage(
+				"their round trip, with the routers' delays, is too long; the limit is %s",
+				units_format(UNIT_TIME, SCENARIO_MAX_RTT_NS).s);
+	if (group->stop_ns && group->stop_ns <= group->start_ns + group->start_spread_ns)
+		return fail_usage(
+			"they would stop before all have started; stop them after %s",
+			units_format(UNIT_TIME, group->start_ns + group->start_spread_ns).s);
+	for (size_t i = 0; i < group->settings.count; i++)
+		if (group->settings.items[i].algorithm != scenario_algorithm(group->cc))
+			return fail_usage("%s.%s is not a parameter of their controller, %s",
+					  group->settings.items[i].algorithm->name,
+					  group->settings.items[i].param->name, group->cc);
+	return 0;
+}
+
+static int resolve_router(const struct scenario *scenario, struct router *router)
+{
+	u64 packet_bytes = scenario->mss + SCENARIO_WIRE_OVERHEAD;
+
+	if (!router->marker_chosen)
+		router->marker = fitting_marker(scenario);
+	router->marker_chosen = true;
+	if (router->buffer_bytes < packet_bytes)
+		return fail_usage("a buffer of %s cannot hold one packet; make it at least %s",
+				  units_format(UNIT_SIZE, router->buffer_bytes).s,
+				  units_format(UNIT_SIZE, packet_bytes).s);
+	for (size_t i = 0; i < router->settings.count; i++)
+		if (router->settings.items[i].algorithm != router->marker)
+			return fail_usage("%s.%s is not a parameter of the router's marker",
+					  router->settings.items[i].algorithm->name,
+					  router->settings.items[i].param->name);
+	for (const struct step *step = router->steps; step < router->steps + router->step_count;
+	     step++)
+		if (!step->rate_bps && step->setting.algorithm != router->marker)
+			return fail_usage(
+				"%s.%s changes, but is not a parameter of the router's marker",
+				step->setting.algorithm->name, step->setting.param->name);
+	return 0;
+}
+
+static const struct algorithm *marker_of(const struct scenario *scenario,
+					 const struct router *router)
+{
+	return router->marker_chosen ? router->marker : fitting_marker(scenario);
+}
+
+static bool uses(const struct scenario *scenario, const struct algorithm *algorithm)
+{
+	for (size_t i = 0; i < scenario->router_count; i++)
+		if (marker_of(scenario, &scenario->routers[i]) == algorithm)
+			return true;
+	return algorithm->kind == KNEE_CONTROLLER &&
+	       uses_controller(scenario, algorithm_full_name(algorithm).s);
+}
+
+void scenario_drop_idle_settings(struct scenario *scenario)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < scenario->settings.count; i++)
+		if (uses(scenario, scenario->settings.items[i].algorithm))
+			scenario->settings.items[kept++] = scenario->settings.items[i];
+	scenario->settings.count = kept;
+
+	for (struct router *router = scenario->routers;
+	     router < scenario->routers + scenario->router_count; router++) {
+		const struct algorithm *marker = marker_of(scenario, router);
+
+		if (!settings_name(&router->settings, marker))
+			router->settings.count = 0;
+		kept = 0;
+		for (size_t i = 0; i < router->step_count; i++)
+			if (router->steps[i].rate_bps ||
+			    router->steps[i].setting.algorithm == marker)
+				router->steps[kept++] = router->steps[i];
+		router->step_count = kept;
+	}
+}
+
+int scenario_resolve_blaming(struct scenario *scenario, int *line)
+{
+	if (scenario_flow_count(scenario) > SCENARIO_MAX_FLOWS)
+		return fail_usage("%zu flows are too many; the lab takes %d",
+				  scenario_flow_count(scenario), SCENARIO_MAX_FLOWS);
+	for (size_t i = 0; i < scenario->group_count; i++) {
+		struct group *group = &scenario->groups[i];
+
+		*line = group->line;
+		if (!*group->name)
+			text_copy(group->name, sizeof(group->name),
+				  text_format("group %zu", i + 1).s);
+		if (resolve_group(scenario, group))
+			return fail_within("flows '%s'", group->name);
+	}
+	for (size_t i = 0; i < scenario->router_count; i++) {
+		*line = scenario->routers[i].line;
+		if (resolve_router(scenario, &scenario->routers[i]))
+			return scenario->router_count > 1 ? fail_within("router %zu", i + 1) : -1;
+	}
+	*line = 0;
+	/* A setting that acts on nothing is a slip, and would pass for an experiment. */
+	for (size_t i = 0; i < scenario->settings.count; i++) {
+		const struct algorithm *algorithm = scenario->settings.items[i].algorithm;
+
+		if (!uses(scenario, algorithm))
+			return fail_usage(
+				"%s.%s is set, but nothing here uses the %s %s; add that, or leave it out",
+				algorithm->name, scenario->settings.items[i].param->name,
+				algorithm_kind_name(algorithm->kind),
+				algorithm_full_name(algorithm).s);
+	}
+	return 0;
+}
+
+int scenario_resolve(struct scenario *scenario)
+{
+	int line;
+
+	return scenario_resolve_blaming(scenario, &line);
+}

@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "scenario/scenario.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+
+struct scenario *scenario_new(void)
+{
+	struct scenario *scenario = memory_zeroed(1, sizeof(*scenario));
+
+	scenario->rtt_ns = 100 * NS_PER_MS;
+	scenario->mss = 1500 - SCENARIO_IP_OVERHEAD;
+	scenario->warmup_ns = 10 * NS_PER_S;
+	scenario->duration_ns = 40 * NS_PER_S;
+	scenario->seed = 1;
+	scenario->repeats = 1;
+	scenario_add_router(scenario);
+	return scenario;
+}
+
+struct router *scenario_add_router(struct scenario *scenario)
+{
+	struct router *router = &scenario->routers[scenario->router_count];
+
+	if (scenario->router_count == SCENARIO_MAX_ROUTERS) {
+		error_set(true, 0, "there are too many routers; the lab takes %d",
+			  SCENARIO_MAX_ROUTERS);
+		return NULL;
+	}
+	scenario->router_count++;
+	*router = (struct router){ .rate_bps = 30000000, .buffer_bytes = 128 * 1024ULL };
+	return router;
+}
+
+struct group *scenario_add_group(struct scenario *scenario)
+{
+	struct group *group = &scenario->groups[scenario->group_count];
+
+	if (scenario->group_count == SCENARIO_MAX_GROUPS) {
+		error_set(true, 0, "there are too many groups of flows; the lab takes %d",
+			  SCENARIO_MAX_GROUPS);
+		return NULL;
+	}
+	scenario->group_count++;
+	*group = (struct group){ .cc = KNEE_PREFIX "scalable",
+				 .count = 1,
+
+				 .entry = 1,
+				 .exit = SCENARIO_UNSET,
+				 .start_spread_ns = SCENARIO_UNSET };
+	return group;
+}
+
+int scenario_parse_name(const char *text, char name[SCENARIO_NAME_SIZE])
+{
+	if (strlen(text) >= SCENARIO_NAME_SIZE)
+		return fail_usage("the name is too long; the limit is %d bytes",
+				  SCENARIO_NAME_SIZE - 1);
+	text_copy(name, SCENARIO_NAME_SIZE, text);
+	return 0;
+}
+
+int scenario_parse_cc(const char *text, char cc[KNEE_NAME_SIZE])
+{
+	size_t length = strlen(text);
+	struct text lower = text_format("%s", text);
+
+	for (char *at = lower.s; *at; at++)
+		if (*at >= 'A' && *at <= 'Z')
+			*at = (char)(*at - 'A' + 'a');
+	if (text_starts_with(lower.s, KNEE_PREFIX) && !algorithm_find(KNEE_CONTROLLER, lower.s))
+		return -1;
+	if (!length || length >= KNEE_NAME_SIZE ||
+	    strspn(lower.s, "abcdefghijklmnopqrstuvwxyz0123456789_-.") != length)
+		return fail_usage(
+			"'%.40s' cannot name a controller; write it like knee_scalable or cubic",
+			text);
+	text_copy(cc, KNEE_NAME_SIZE, lower.s);
+	return 0;
+}
+
+int scenario_parse_marker(const char *text, struct router *router)
+{
+	bool none = !strcasecmp(text, "none");
+
+	router->marker_chosen = true;
+	router->marker = none ? NULL : algorithm_find(KNEE_MARKER, text);
+	return none || router->marker ? 0 :
+					fail_usage("%s, none", text_format("%s", error_text()).s);
+}
+
+int scenario_add_flows(struct scenario *scenario, const char *text)
+{
+	struct text copy = text_format("%s", text);
+	char *cc = strchr(copy.s, ':'), *rtt = cc ? strchr(cc, '@') : NULL;
+	struct group *group;
+
+	if (!cc || strlen(text) >= sizeof(copy.s))
+		return fail_usage(
+			"'%.40s' is not COUNT:CC[@RTT]; write it like 16:knee_scalable@50ms", text);
+	*cc++ = '\0';
+	if (rtt)
+		*rtt++ = '\0';
+	group = scenario_add_group(scenario);
+	if (!group || units_parse(UNIT_COUNT, copy.s, 1, SCENARIO_MAX_FLOWS, &group->count) ||
+	    scenario_parse_cc(cc, group->cc))
+		return -1;
+	group->rtt_count = rtt != NULL;
+	return rtt ? units_parse(UNIT_TIME, rtt, 0, SCENARIO_MAX_RTT_NS, group->rtts_ns) : 0;
+}
+
+const struct algorithm *scenario_algorithm(const char *cc)
+{
+	return text_starts_with(cc, KNEE_PREFIX) ? algorithm_find(KNEE_CONTROLLER, cc) : NULL;
+}
+
+void scenario_params(const struct scenario *scenario, const struct algorithm *algorithm,
+		     const struct settings *own, struct settings *all)
+{
+	size_t kept = 0;
+
+	all->count = 0;
+	for (const struct param *param = algorithm ? algorithm->params : NULL; param && param->name;
+	     param++)
+		if (!param->automatic)
+			settings_put(all, algorithm, param->name, param->initial);
+	settings_merge(all, &scenario->settings);
+	settings_merge(all, own);
+	for (size_t i = 0; i < all->count; i++)
+		if (all->items[i].algorithm == algorithm)
+			all->items[kept++] = all->items[i];
+	all->count = kept;
+}
+
+size_t scenario_group_size(const struct group *group)
+{
+	return group->direction == DIRECTION_BOTH ? 2 * group->count : group->count;
+}
+
+u64 scenario_path_delay_ns(const struct scenario *scenario, const struct group *group)
+{
+	u64 delay_ns = 0;
+
+	for (u64 hop = group->entry; hop <= group->exit; hop++)
+		delay_ns += scenario->routers[hop - 1].delay_ns;
+	return delay_ns;
+}
+
+size_t scenario_flow_count(const struct scenario *scenario)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < scenario->group_count; i++)
+		count += scenario_group_size(&scenario->groups[i]);
+	return count;
+}
+
+bool scenario_is_two_way(const struct scenario *scenario)
+{
+	for (size_t i = 0; i < scenario->group_count; i++)
+		if (scenario->groups[i].direction != DIRECTION_FORWARD)
+			return true;
+	return !scenario->group_count;
+}
+
+size_t scenario_bottleneck(const struct scenario *scenario)
+{
+	size_t slowest = 0;
+
+	for (size_t i = 1; i < scenario->router_count; i++)
+		if (scenario->routers[i].rate_bps < scenario->routers[slowest].rate_bps)
+			slowest = i;
+	return slowest;
+}
+
+struct text scenario_describe_link(const struct scenario *scenario)
+{
+	const struct router *router = &scenario->routers[scenario_bottleneck(scenario)];
+	u64 shortest_ns = scenario->group_count ? SCENARIO_UNSET : scenario->rtt_ns;
+	u64 longest_ns = scenario->group_count ? 0 : scenario->rtt_ns;
+	struct text text;
+
+	for (size_t i = 0; i < scenario->group_count; i++) {
+		const struct group *group = &scenario->groups[i];
+
+		for (size_t n = 0; n < group->rtt_count; n++) {
+			u64 rtt_ns = group->rtts_ns[n] + scenario_path_delay_ns(scenario, group);
+
+			shortest_ns = min_u64(shortest_ns, rtt_ns);
+			longest_ns = max_u64(longest_ns, rtt_ns);
+		}
+	}
+	text = text_format("%s, %s", units_format(UNIT_RATE, router->rate_bps).s,
+			   units_format(UNIT_TIME, shortest_ns).s);
+	if (longest_ns != shortest_ns)
+		text_append(text.s, sizeof(text.s), " to %s",
+			    units_format(UNIT_TIME, longest_ns).s);
+	text_append(text.s, sizeof(text.s), ", %s buffer, %s",
+		    units_format(UNIT_SIZE, router->buffer_bytes).s,
+		    router->marker ? router->marker->name : "drop-tail");
+	if (router->loss_q32)
+		text_append(text.s, sizeof(text.s), ", %.3g%% loss",
+			    100 * units_to_double(UNIT_NUMBER, router->loss_q32));
+	return text;
+}
