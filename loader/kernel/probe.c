@@ -97,7 +97,7 @@ static void check_in_namespace(struct probe *probe)
 		check(probe, "markers", try_markers(&link), "each one loads and attaches");
 		check(probe, "lab: veth", netlink_add_veth("a", "b", netns, 1500), "can be made");
 		check_delay(probe, &link);
-		check(probe, "lab: shaping", qdisc_shape(&link, 1000000, 1500, 1500), "from tbf");
+		check(probe, "lab: shaping", qdisc_shape(&link, 1000000, 1500), "from HTB");
 	}
 	if (way_back >= 0)
 		netns_leave(way_back);

@@ -4,12 +4,10 @@
 #include <linux/if_ether.h>
 #include <linux/pkt_sched.h>
 #include <netlink/msg.h>
-#include <netlink/route/class.h>
 #include <netlink/route/classifier.h>
 #include <netlink/route/cls/u32.h>
 #include <netlink/route/qdisc.h>
 #include <netlink/route/qdisc/fifo.h>
-#include <netlink/route/qdisc/htb.h>
 #include <netlink/route/qdisc/netem.h>
 #include <netlink/route/qdisc/tbf.h>
 #include <string.h>
@@ -20,9 +18,12 @@
 #define ROOT_HANDLE TC_HANDLE(1U, 0U)
 #define USUAL_QUEUE_PACKETS 1000 /* Linux's default txqueuelen */
 #define NETEM_LIMIT_PACKETS 1000000
-/* HTB only sorts packets here. Its rate is out of reach, and its burst covers any packet. */
-#define SORTING_BYTES_PER_S 4000000000U
-#define SORTING_BURST_BYTES 4000000U
+/* Where HTB only sorts packets, its rate is out of reach. */
+#define SORTING_RATE_BPS 1000000000000ULL
+/* With less, the link would lose the time by which each timer is late; more would hide short
+ * queues. */
+#define SHAPING_SLACK_NS (50 * NS_PER_US)
+#define TICK_NS 64 /* the packet scheduler's */
 #define DEFAULT_CLASS 1U
 
 static u64 limit_bytes(struct rtnl_qdisc *root, const char *kind, const struct link *link)
@@ -68,11 +69,12 @@ int qdisc_read(const struct link *link, struct qdisc *qdisc)
 	return 0;
 }
 
-static struct nl_msg *root_request(int type, int flags, const struct link *link, const char *kind)
+static struct nl_msg *tc_request(int type, int flags, const struct link *link, const char *kind,
+				 u32 parent, u32 handle)
 {
 	struct tcmsg header = { .tcm_ifindex = link->index,
-				.tcm_handle = ROOT_HANDLE,
-				.tcm_parent = TC_H_ROOT };
+				.tcm_handle = handle,
+				.tcm_parent = parent };
 	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
 
 	nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO);
@@ -80,75 +82,78 @@ static struct nl_msg *root_request(int type, int flags, const struct link *link,
 	return request;
 }
 
-/* libnl's own tbf call stops at 17 Gbit/s, and rounds the burst to whole microseconds. */
-int qdisc_shape(const struct link *link, u64 rate_bps, u32 burst_bytes, u32 limit)
+static int add_htb(const struct link *link)
 {
 	struct nl_msg *request =
-		root_request(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, link, "tbf");
+		tc_request(RTM_NEWQDISC, NLM_F_CREATE, link, "htb", TC_H_ROOT, ROOT_HANDLE);
 	struct nlattr *options = nla_nest_start(request, TCA_OPTIONS);
-	struct tc_tbf_qopt bucket = {
-		.rate = { .linklayer = TC_LINKLAYER_ETHERNET,
-			  .rate = (u32)min_u64(rate_bps / 8, ~0U) },
-		.limit = limit,
-	};
+	struct tc_htb_glob settings = { .version = TC_HTB_PROTOVER,
+					.rate2quantum = 1,
+					.defcls = DEFAULT_CLASS };
 
-	nla_put(request, TCA_TBF_PARMS, sizeof(bucket), &bucket);
-	nla_put_u64(request, TCA_TBF_RATE64, rate_bps / 8);
-	nla_put_u32(request, TCA_TBF_BURST, burst_bytes);
+	nla_put(request, TCA_HTB_INIT, sizeof(settings), &settings);
 	nla_nest_end(request, options);
-	return netlink_request(request, "add a token bucket (CONFIG_NET_SCH_TBF)");
+	return netlink_request(request, "add an HTB qdisc (CONFIG_NET_SCH_HTB)");
 }
 
-static void place(struct rtnl_tc *tc, const struct link *link, const char *kind, u32 parent,
-		  u32 handle)
+/* Makes the class or changes it. libnl's own call takes the burst in bytes, too coarse on a slow
+ * link. */
+static int put_class(const struct link *link, u32 number, u64 rate_bps, u64 burst_ns)
+{
+	struct nl_msg *request = tc_request(RTM_NEWTCLASS, NLM_F_CREATE, link, "htb", ROOT_HANDLE,
+					    TC_HANDLE(1U, number));
+	struct nlattr *options = nla_nest_start(request, TCA_OPTIONS);
+	struct tc_ratespec rate = { .linklayer = TC_LINKLAYER_ETHERNET,
+				    .rate = (u32)min_u64(rate_bps / 8, ~0U) };
+	u32 burst_ticks = (u32)(burst_ns / TICK_NS);
+	struct tc_htb_opt class = { rate, rate, burst_ticks, burst_ticks, .quantum = ETH_MAX_MTU };
+
+	nla_put(request, TCA_HTB_PARMS, sizeof(class), &class);
+	nla_put_u64(request, TCA_HTB_RATE64, rate_bps / 8);
+	nla_put_u64(request, TCA_HTB_CEIL64, rate_bps / 8);
+	nla_nest_end(request, options);
+	return netlink_request(request, "set an HTB class");
+}
+
+int qdisc_set_rate(const struct link *link, u64 rate_bps)
+{
+	return put_class(link, DEFAULT_CLASS, rate_bps, SHAPING_SLACK_NS);
+}
+
+int qdisc_shape(const struct link *link, u64 rate_bps, u32 limit)
+{
+	struct nl_msg *request;
+
+	if (add_htb(link) || qdisc_set_rate(link, rate_bps))
+		return -1;
+	request = tc_request(RTM_NEWQDISC, NLM_F_CREATE, link, "bfifo",
+			     TC_HANDLE(1U, DEFAULT_CLASS), 0);
+	nla_put(request, TCA_OPTIONS, sizeof(struct tc_fifo_qopt), &(struct tc_fifo_qopt){ limit });
+	return netlink_request(request, "add a FIFO");
+}
+
+static void place(struct rtnl_tc *tc, const struct link *link, const char *kind, u32 parent)
 {
 	rtnl_tc_set_ifindex(tc, link->index);
 	rtnl_tc_set_parent(tc, parent);
-	if (handle)
-		rtnl_tc_set_handle(tc, handle);
 	rtnl_tc_set_kind(tc, kind);
-}
-
-static int add_netem(struct nl_sock *socket, const struct link *link, u32 parent, u32 handle,
-		     u64 delay_ns)
-{
-	struct rtnl_qdisc *netem = rtnl_qdisc_alloc();
-	int code;
-
-	place(TC_CAST(netem), link, "netem", parent, handle);
-	rtnl_netem_set_limit(netem, NETEM_LIMIT_PACKETS);
-	rtnl_netem_set_delay(netem, (int)(delay_ns / NS_PER_US));
-	code = rtnl_qdisc_add(socket, netem, NLM_F_CREATE);
-	rtnl_qdisc_put(netem);
-	return code;
-}
-
-static int add_sorter(struct nl_sock *socket, const struct link *link)
-{
-	struct rtnl_qdisc *htb = rtnl_qdisc_alloc();
-	int code;
-
-	place(TC_CAST(htb), link, "htb", TC_H_ROOT, ROOT_HANDLE);
-	rtnl_htb_set_defcls(htb, DEFAULT_CLASS);
-	code = rtnl_qdisc_add(socket, htb, NLM_F_CREATE);
-	rtnl_qdisc_put(htb);
-	return code;
 }
 
 static int add_delayed_class(struct nl_sock *socket, const struct link *link, u32 number,
 			     u64 delay_ns)
 {
-	struct rtnl_class *class = rtnl_class_alloc();
+	struct rtnl_qdisc *netem;
 	int code;
 
-	place(TC_CAST(class), link, "htb", ROOT_HANDLE, TC_HANDLE(1U, number));
-	rtnl_htb_set_rate(class, SORTING_BYTES_PER_S);
-	rtnl_htb_set_rbuffer(class, SORTING_BURST_BYTES);
-	rtnl_htb_set_cbuffer(class, SORTING_BURST_BYTES);
-	rtnl_htb_set_quantum(class, ETH_MAX_MTU);
-	code = rtnl_class_add(socket, class, NLM_F_CREATE);
-	rtnl_class_put(class);
-	return code ? code : add_netem(socket, link, TC_HANDLE(1U, number), 0, delay_ns);
+	if (put_class(link, number, SORTING_RATE_BPS, NS_PER_S))
+		return -1;
+	netem = rtnl_qdisc_alloc();
+	place(TC_CAST(netem), link, "netem", TC_HANDLE(1U, number));
+	rtnl_netem_set_limit(netem, NETEM_LIMIT_PACKETS);
+	rtnl_netem_set_delay(netem, (int)(delay_ns / NS_PER_US));
+	code = rtnl_qdisc_add(socket, netem, NLM_F_CREATE);
+	rtnl_qdisc_put(netem);
+	return code ? fail("cannot add netem: %s", nl_geterror(code)) : 0;
 }
 
 /* The lab's packets have no IP options, so the ports follow 20 bytes of header. */
@@ -157,7 +162,7 @@ static int add_port_filter(struct nl_sock *socket, const struct link *link, u16 
 	struct rtnl_cls *filter = rtnl_cls_alloc();
 	int code;
 
-	place(TC_CAST(filter), link, "u32", ROOT_HANDLE, 0);
+	place(TC_CAST(filter), link, "u32", ROOT_HANDLE);
 	rtnl_cls_set_prio(filter, 1);
 	rtnl_cls_set_protocol(filter, ETH_P_IP);
 	rtnl_u32_add_key_uint32(filter, port, 0xffff, 20, 0);
@@ -165,14 +170,14 @@ static int add_port_filter(struct nl_sock *socket, const struct link *link, u16 
 	rtnl_u32_set_cls_terminal(filter);
 	code = rtnl_cls_add(socket, filter, NLM_F_CREATE);
 	rtnl_cls_put(filter);
-	return code;
+	return code ? fail("cannot add a u32 filter: %s", nl_geterror(code)) : 0;
 }
 
 /* One netem can hold only one delay. Neighbours in the list share theirs. */
 static int add_delays(struct nl_sock *socket, const struct link *link,
 		      const struct qdisc_port_delay *delays, size_t count, u64 default_ns)
 {
-	int code = add_sorter(socket, link);
+	int code = add_htb(link);
 	u64 class_delay_ns = default_ns;
 	u32 number = DEFAULT_CLASS;
 
@@ -201,7 +206,7 @@ int qdisc_delay(const struct link *link, const struct qdisc_port_delay *delays, 
 		return -1;
 	code = add_delays(socket, link, delays, count, default_ns);
 	nl_socket_free(socket);
-	return code ? fail("cannot add netem: %s", nl_geterror(code)) : 0;
+	return code;
 }
 
 bool qdisc_has_netem(const struct link *link)
@@ -211,7 +216,8 @@ bool qdisc_has_netem(const struct link *link)
 
 	error_hold(true);
 	works = !qdisc_delay(link, &trial, 1, 0);
-	netlink_request(root_request(RTM_DELQDISC, 0, link, "htb"), "remove a qdisc");
+	netlink_request(tc_request(RTM_DELQDISC, 0, link, "htb", TC_H_ROOT, ROOT_HANDLE),
+			"remove a qdisc");
 	error_hold(false);
 	return works;
 }

@@ -16,9 +16,13 @@ struct qdisc {
 /* The interface's root qdisc. */
 int qdisc_read(const struct link *link, struct qdisc *qdisc);
 
-/* A drop-tail queue behind a token bucket. Called again, it changes the rate and keeps the queue.
+/*
+ * A drop-tail queue on a link of that rate. It is HTB, which sends a packet and then waits out its
+ * service time. tbf waits first, so a small packet would not queue behind a large one.
  */
-int qdisc_shape(const struct link *link, u64 rate_bps, u32 burst_bytes, u32 limit_bytes);
+int qdisc_shape(const struct link *link, u64 rate_bps, u32 limit_bytes);
+/* Keeps what is queued. */
+int qdisc_set_rate(const struct link *link, u64 rate_bps);
 
 /* Tries it on an interface of the caller's own, and leaves nothing there. */
 bool qdisc_has_netem(const struct link *link);

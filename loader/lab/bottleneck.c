@@ -5,33 +5,19 @@
 #include "kernel/netns.h"
 #include "kernel/qdisc.h"
 
-/*
- * The bucket holds one packet and this much time. With less, the link would lose the time by which
- * each timer is late; with more, short queues would pass unseen.
- */
-#define BUCKET_SLACK_NS (50 * NS_PER_US)
-
-static int shape(const struct bottleneck *bottleneck)
-{
-	u64 slack_bytes = bottleneck->rate_bps / 8 * BUCKET_SLACK_NS / NS_PER_S;
-
-	/* The kernel turns the burst into time and back, which can round a byte away. */
-	return qdisc_shape(&bottleneck->link, bottleneck->rate_bps,
-			   bottleneck->packet_bytes + (u32)max_u64(slack_bytes, 2),
-			   (u32)bottleneck->router->buffer_bytes);
-}
-
 static int build_here(struct bottleneck *bottleneck, const struct scenario *scenario,
 		      const char *name)
 {
 	const struct router *router = bottleneck->router;
 	struct settings settings = {};
 
-	if (netlink_find_link(name, &bottleneck->link) || shape(bottleneck))
+	if (netlink_find_link(name, &bottleneck->link) ||
+	    qdisc_shape(&bottleneck->link, router->rate_bps, (u32)router->buffer_bytes))
 		return -1;
 	if (!router->marker)
 		return 0;
 	settings_put(&settings, router->marker, "rate", router->rate_bps);
+	settings_put(&settings, router->marker, "buffer", router->buffer_bytes);
 	settings_merge(&settings, &scenario->settings);
 	settings_merge(&settings, &router->settings);
 	return marker_attach(&bottleneck->link, router->marker, &settings, &bottleneck->marker);
@@ -40,11 +26,9 @@ static int build_here(struct bottleneck *bottleneck, const struct scenario *scen
 int bottleneck_build(struct bottleneck *bottleneck, const struct scenario *scenario,
 		     const struct router *router, int netns, const char *name)
 {
-	*bottleneck =
-		(struct bottleneck){ .netns = netns,
-				     .router = router,
-				     .rate_bps = router->rate_bps,
-				     .packet_bytes = (u32)scenario->mss + SCENARIO_WIRE_OVERHEAD };
+	*bottleneck = (struct bottleneck){ .netns = netns,
+					   .router = router,
+					   .rate_bps = router->rate_bps };
 	return NETNS_CALL(netns, build_here(bottleneck, scenario, name));
 }
 
@@ -87,7 +71,7 @@ int bottleneck_change(struct bottleneck *bottleneck, const struct step *step)
 	if (!step->rate_bps)
 		return 0;
 	bottleneck->rate_bps = step->rate_bps;
-	return NETNS_CALL(bottleneck->netns, shape(bottleneck));
+	return NETNS_CALL(bottleneck->netns, qdisc_set_rate(&bottleneck->link, step->rate_bps));
 }
 
 int bottleneck_read(const struct bottleneck *bottleneck, struct bottleneck_reading *reading)

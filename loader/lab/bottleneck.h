@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One direction of one router: a meter, a marker, and a real queue behind a token bucket. */
+/* One direction of one router: a meter, a marker, and a real queue behind a shaper. */
 #ifndef KNEE_LAB_BOTTLENECK_H
 #define KNEE_LAB_BOTTLENECK_H
 
@@ -11,8 +11,7 @@ struct bottleneck {
 	int netns;
 	struct link link;
 	const struct router *router;
-	u64 rate_bps; /* now */
-	u32 packet_bytes;
+	u64 rate_bps;	      /* now */
 	struct marker marker; /* its instance has no control block on a drop-tail link */
 	struct meter *meter;  /* NULL in the reverse direction */
 };

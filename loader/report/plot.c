@@ -133,7 +133,7 @@ static void write_script(FILE *out, const struct plot *plot, const char *name)
 	      out);
 	fputs(plot->square ?
 		      "" :
-		      "set lmargin at screen 0.085\nset rmargin at screen 0.73\nset key at screen 0.74, graph 1 left\n",
+		      "set lmargin at screen 0.105\nset rmargin at screen 0.73\nset key at screen 0.74, graph 1 left\n",
 	      out);
 	write_axes(out, plot);
 	for (const struct curve *curve = plot->items; curve < plot->items + plot->count; curve++) {

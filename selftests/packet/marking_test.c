@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Both markers through BPF_PROG_TEST_RUN. */
+/* The markers through BPF_PROG_TEST_RUN. */
 #include <bpf/bpf.h>
 #include <netinet/in.h>
 #include <pthread.h>
@@ -211,7 +211,35 @@ TEST(each_interface_has_its_own_state_and_parameters)
 	rig_close(&rig);
 }
 
-RUN_TESTS(CASE(the_first_packet_on_an_idle_link_is_not_marked),
+TEST(fixed_marks_its_share_whatever_the_load)
+{
+	rig_open(&rig, "fixed", "fixed.p=0.25");
+	for (int i = 0; i < 20000; i++) {
+		struct frame frame = frame_build((struct frame_spec){ .tos = RIG_ECT });
+
+		rig_run(&rig, &frame, NULL);
+	}
+	assert_near(rig_stats(&rig).marked, 5000, 370); /* six standard deviations */
+	rig_close(&rig);
+}
+
+TEST(red_marks_a_long_queue_and_drops_what_is_not_ect)
+{
+	struct frame plain = frame_build((struct frame_spec){ .payload = 100 });
+	struct frame before = frame_build((struct frame_spec){ .tos = RIG_ECT }), after = before;
+
+	rig_open(&rig, "red", "red.size=1000");
+	assert_passes_unchanged(plain);
+	rig_congest(&rig);
+	assert_int_equal(rig_run(&rig, &plain, NULL), TC_ACT_SHOT);
+	assert_int_equal(rig_run(&rig, &after, NULL), TC_ACT_UNSPEC);
+	assert_marked_only(&before, &after);
+	rig_close(&rig);
+}
+
+RUN_TESTS(CASE(fixed_marks_its_share_whatever_the_load),
+	  CASE(red_marks_a_long_queue_and_drops_what_is_not_ect),
+	  CASE(the_first_packet_on_an_idle_link_is_not_marked),
 	  CASE(a_mark_changes_only_the_ecn_bits_and_the_checksum),
 	  CASE(ce_stays_and_not_ect_passes_by_default),
 	  CASE(not_ect_is_dropped_on_request_and_only_under_congestion),

@@ -1,0 +1,137 @@
+# shellcheck shell=bash disable=SC2016,SC2154
+# Scenario files, run folders, reports and knee reproduce.
+
+# as_json CSV: its first ten columns, as JSON Lines.
+as_json() {
+	jq -Rnc '(input | split(",")) as $names | inputs | split(",") |
+		[$names[:10], map(tonumber? // .)[:10]] | transpose | map({ (.[0]): .[1] }) | add' "$1"
+}
+
+test_a_chain_carries_flows_in_and_out_both_ways_and_changes_its_rate() {
+	cat >chain.ini <<-'END'
+		[scenario]
+		rtt = 4ms
+		warmup = 0
+		duration = 4s
+		[router wide]
+		rate = 20mbit
+		delay = 6ms
+		marker = red
+		[router narrow]
+		rate = 8mbit
+		rate at 2s = 2mbit
+		buffer = 16kb
+		delay = 100ms
+		marker = fixed
+		fixed.p = 0
+		fixed.p at 2s = 1
+		[flows through]
+		cc = knee_fixed
+		fixed.window = 7
+		direction = both
+		[flows early exit]
+		cc = knee_fixed
+		fixed.window = 3
+		exit = 1
+		stop = 3s
+		[flows late entry]
+		cc = knee_reno
+		entry = 2
+		start = 500ms
+		size = 100kb
+	END
+	"$BUILD/checked/knee" lab run chain.ini --out run --pcap --json >run.json
+	cmp <(jq -S 'del(.capture_missed)' run/summary.json) <(jq -S . run.json)
+	expect run.json '[.flows[] | [.direction, .base_rtt_ms]] ==
+		[["forward", 110], ["reverse", 110], ["forward", 10], ["forward", 104]] and
+		all(.flows[]; .rtt_ms >= .base_rtt_ms and .goodput_bps > 0)'
+	expect run.json '[.flows[:3][].cwnd.max] == [7, 7, 3] and .flows[2].mark_rate == 0 and
+		.flows[2].active_s < 3.9 and .flows[3].completion_s > 0.2 and .flows[1].mark_rate > 0'
+	expect run.json '.link.router == 2 and .versions.kernel == "'"$(uname -r)"'" and (.partial | not)'
+	as_json run/links.csv >links.jsonl
+	expect links.jsonl 'map(select(.router == 2)) | ([.[].rate_bps] | unique) == [2e6, 8e6] and
+		all(select(.rate_bps == 8e6).mark_rate; . == 0 or . == "") and any(.mark_rate == 1)'
+	tcpdump -nv -r run/capture.pcap >capture.txt 2>/dev/null
+	has capture.txt 'tos 0x3,CE'
+	knee lab run run/scenario.ini --check | cmp - run/scenario.ini
+}
+
+test_a_killed_run_keeps_what_it_measured_and_is_never_overwritten() {
+	knee lab run --rtt 10ms --warmup 0 --out run >/dev/null &
+	await jq -e '.measured_s > 1' run/summary.json
+	kill -KILL $!
+	wait $! || true
+	expect run/summary.json '.partial and .link.utilization > 0'
+	before=$(cksum run/*)
+	refused 1 'exists already' knee lab run --out run
+	same "$(cksum run/*)" "$before"
+	has "$(knee report run)" 'This run is partial'
+}
+
+test_names_stay_text_in_the_page_the_plots_and_the_csv() {
+	cat >names.ini <<-'END'
+		[scenario]
+		name = <script>alert(1)</script>
+		rtt = $rtt
+		warmup = 0
+		duration = 600ms
+		[flows =1+1,"`touch ran`" <b>'\]
+		[sweep]
+		rtt = 10ms, 20ms
+	END
+	knee lab run names.ini --out 'a <i>' --json >runs.json
+	expect runs.json '[.runs[].label] == ["rtt=10ms", "rtt=20ms"]'
+	has 'a <i>/001/flows.csv' ",\"'=1\\+1,\"\"\`touch ran\`\"\" <b>'\\\\\"\$"
+	page=$("$BUILD/checked/knee" report 'a <i>')
+	same "$page" 'a <i>/report/report.html'
+	has "$page" '2 runs compared'
+	has "$page" '&#60;script&#62;alert'
+	has "$page" '<text>.*`touch ran`'
+	lacks "$page" '<script|<b>|<i>|(src|href)=.http'
+	same "$(find . -name ran)" ""
+	xmllint --noout 'a <i>'/report/*.svg
+	(cd 'a <i>/report' && rm 01-knee.svg && gnuplot 01-knee.gp && test -s 01-knee.svg)
+	same "$(knee report 'a <i>')" 'a <i>/report-2/report.html'
+}
+
+test_a_run_folder_of_format_1_still_opens() {
+	cp -r "$ROOT/selftests/formats/run-1" "$BUILD/knee" .
+	mkdir -m 777 out
+	chmod -R a+rX run-1
+	"${unprivileged[@]}" ./knee lab run run-1/scenario.ini --check >/dev/null
+	page=$("${unprivileged[@]}" ./knee report run-1 --out out)
+	same "$(grep -c '<svg' "$page")" 6
+	has "$page" "<td>$(printf %.4f "$(jq .jain run-1/summary.json)")</td>"
+
+	refused 1 'apt-get install gnuplot-nox' env PATH=/nowhere ./knee report run-1
+	refused 1 'holds no run' knee report "$ROOT/bpf"
+	echo '1,1,oops,1,1,1,1,1' >>run-1/flows.csv
+	refused 1 "flows.csv:[0-9]+: 'oops' is not a number" knee report run-1
+	echo '{"schema": 99}' >run-1/summary.json
+	refused 1 'newer' knee report run-1
+	[ ! -e run-1/report ]
+}
+
+test_reproduce_judges_and_reports() {
+	status=0
+	"$BUILD/checked/knee" reproduce --quick slow-start mathis --out results --json >verdicts.json || status=$?
+	expect verdicts.json "(.passed == ($status == 0)) and (.experiments[1].shortened | test(\"loss\"))"
+	expect verdicts.json '[.experiments[].checks[].verdict] | length == 8 and all(. != "miss")'
+	cmp verdicts.json results/verdicts.json
+	has results/report/report.html '<svg'
+	refused 2 'no experiment' knee reproduce kelly
+}
+
+test_reproduce_repeats_a_disturbed_run_and_never_passes_it() {
+	knee reproduce slow-start >verdicts.txt 2>progress.txt &
+	reproducing=$!
+	while kill -STOP $reproducing 2>/dev/null; do
+		sleep 0.1
+		kill -CONT $reproducing
+		sleep 0.2
+	done
+	wait $reproducing && die "it claimed success"
+	has progress.txt 'again since it was disturbed; [0-9:]+ left'
+	has verdicts.txt 'DISTURBED'
+	lacks verdicts.txt 'pass$'
+}

@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <iconv.h>
+
+#include "base/memory.h"
+#include "lab/fairness.h"
+#include "reproduce/trial.h"
+#include "scenario/keys.h"
+#include "check.h"
+
+static const char sample[] =
+	"[scenario]\nname = Caf\xc3\xa9 #1\nmss = 1000\n"
+	"[router]\nrate = 10mbit\nmarker = vq\nvq.theta = 0.8\nrate at 5s = 5mbit\n"
+	"[flows a]\ncount = 3\nrtt = 10ms, 20ms\n";
+static struct overrides flags;
+
+/* Each run as resolved, one after the other; NULL if it is refused. */
+static char *resolve_bytes(const char *bytes, size_t size)
+{
+	struct study study;
+	char *all = study_parse(&study, "x.ini", bytes, size, &flags, false) ?
+			    NULL :
+			    memory_zeroed(1 << 20, 1);
+
+	for (size_t i = 0; all && i < study.runs.count; i++) {
+		struct scenario *scenario = study_scenario(&study, &study.runs.items[i]);
+		char *text = keys_write(scenario);
+
+		text_append(all, 1 << 20, "%s", text);
+		free(text);
+		free(scenario);
+	}
+	study_close(&study);
+	return all;
+}
+
+static char *resolve(const char *text)
+{
+	char *resolved = resolve_bytes(text, strlen(text));
+
+	if (!resolved)
+		fail_msg("%s", error_text());
+	return resolved;
+}
+
+static void assert_reads_as_sample(const char *bytes, size_t size)
+{
+	char *expected = resolve(sample), *seen = resolve_bytes(bytes, size);
+
+	assert_string_equal(seen ? seen : error_text(), expected);
+	free(expected);
+	free(seen);
+}
+
+static void assert_bad(const char *text, const char *words)
+{
+	assert_null(resolve_bytes(text, strlen(text)));
+	assert_refused(-1, words);
+	assert_true(error_is_usage());
+}
+
+static size_t occurrences(const char *text, const char *word)
+{
+	size_t count = 0;
+
+	for (; (text = strstr(text, word)); text++)
+		count++;
+	return count;
+}
+
+TEST(every_encoding_reads_the_same)
+{
+	const char *encodings[] = { "UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(encodings); i++) {
+		char bytes[1024], *in = (char *)sample, *out = bytes;
+		size_t left = strlen(sample), room = sizeof(bytes);
+		iconv_t converter = iconv_open(encodings[i], "UTF-8");
+
+		iconv(converter, &in, &left, &out, &room);
+		iconv_close(converter);
+		assert_reads_as_sample(bytes, (size_t)(out - bytes));
+	}
+}
+
+TEST(however_it_is_typed_it_reads_the_same)
+{
+	static char text[400000];
+
+	text_append(
+		text, sizeof(text),
+		"\xef\xbb\xbf; caf\xe9 in Latin-1\r\n  [ Scenario ] ; hi\r\n\tNAME=Caf\xc3\xa9 #1\r\n    Mss   =   1000 ; \xe9\r\n"
+		"# %0100000d\r[ROUTER]\r  Rate\xc2\xa0= 10 Mbit # fast\nmarker =%100000s\n  VQ.Theta = 80%%\nRate  at  5S = 5MBIT\n\n"
+		"[Flows   a]\ncount: 3\nrtt = 10ms,20ms",
+		0, "VQ");
+	assert_reads_as_sample(text, strlen(text));
+}
+
+TEST(a_fault_is_named_with_its_file_and_line)
+{
+	assert_bad("[flows]\n\ncuont = 1\n",
+		   "x.ini:3: [flows] has no key 'cuont'; choose from count");
+	assert_bad("[flows]\ncount = 1\nCount = 2\n", "x.ini:3: 'Count' is set already, on line 2");
+	assert_bad("[flows]\n[flows]\n", "x.ini:2: [flows] is here already");
+	assert_bad("[router]\r\nrate = 1,5mbit\r\n", "x.ini:2: rate: '1,5mbit' has a comma");
+	assert_bad("[flows]\nrtt = 1,5ms\n", "x.ini:2: rtt: '1,5ms' has a comma");
+	assert_bad("[flows]\ncount = $n\n[sweep]\nn = 1,5\n",
+		   "x.ini:2: $n, from line 4: count: '1,5' has a comma");
+	assert_bad("[router]\nrate = 30\n", "x.ini:2: rate: '30' needs a unit");
+	assert_bad("[router]\nbuffer = 128\n", "needs a unit");
+	assert_bad("[scenario]\nrtt = 100\n", "needs a unit");
+	assert_bad("[router]\nrate 30mbit\n", "x.ini:2: this is neither");
+	assert_bad("rate = 1mbit\n", "x.ini:1: 'rate' is in no section");
+	assert_bad("[ruoter]\n", "x.ini:1: [ruoter] is not a section");
+	assert_bad("[flows\n", "x.ini:1: a section's header");
+	assert_bad("[scenario]\nname = caf\xe9\n", "x.ini:2: this is not UTF-8");
+	assert_bad("[scenario]\nname = \033[2J\n", "x.ini:2: this is not UTF-8");
+	assert_bad("[router]\n[flows far]\nexit = 2\n", "x.ini:2: flows 'far': they enter");
+	assert_bad("[flows]\ncount = $n\n", "x.ini:2: $n is in no [sweep]");
+	assert_bad("[flows]\n[sweep]\nn = 1, 2\n", "x.ini:3: nothing uses n");
+	assert_bad("[sweep]\na = 1, 2\nb = 1\n", "x.ini:3: b has 1 values and a has 2");
+	assert_bad("[router]\nbuffer at 1s = 1kb\n", "cannot change during a run");
+	assert_bad("", "has no flows");
+}
+
+TEST(limits_are_refused_before_anything_is_built)
+{
+	static char text[20000];
+
+	for (int i = 0; i <= SCENARIO_MAX_ROUTERS; i++)
+		text_append(text, sizeof(text), "[router %d]\n", i);
+	assert_bad(text, "too many routers");
+	*text = '\0';
+	for (int i = 0; i < 10; i++)
+		text_append(text, sizeof(text), "[sweep %d]\nv%d = 1, 2\n", i, i);
+	assert_bad(text, "too many points");
+	assert_bad("[flows]\ncount = 2001\ndirection = both\n", "4002 flows are too many");
+	assert_bad("[scenario]\nrepeats = 600\n[flows]\ncount = $n\n[sweep]\nn = 1, 2\n",
+		   "too many runs");
+}
+
+TEST(lists_step_together_sections_multiply_and_repeats_take_the_next_seeds)
+{
+	char *text = resolve(
+		"[scenario]\nrepeats = 2\nseed = 7\nmss = $m\n[flows]\ncount = $n\nrtt = $r\n"
+		"[sweep]\nn = 1, 2, 3\nr = 1ms, 2ms, 3ms\n[sweep b]\nm = 500, 1000\n");
+
+	assert_int_equal(occurrences(text, "seed = 7\n"), 6);
+	assert_int_equal(occurrences(text, "seed = 8\n"), 6);
+	assert_int_equal(occurrences(text, "mss = 500"), 6);
+	assert_int_equal(
+		occurrences(text,
+			    "count = 2\ncc = knee_scalable\nreceiver = knee_scalable\nrtt = 2ms"),
+		4);
+	free(text);
+}
+
+TEST(flags_override_the_file)
+{
+	char *text;
+
+	assert_works(overrides_add(&flags, "rtt", "7ms"));
+	assert_works(overrides_add(&flags, "set", "vq.theta=0.5"));
+	text = resolve(sample);
+	assert_int_equal(occurrences(text, "rtt = 7ms\n"), 2);
+	assert_non_null(strstr(text, "vq.theta = 0.5\n"));
+	free(text);
+
+	flags.count = 0;
+	assert_works(overrides_add(&flags, "marker", "none"));
+	assert_works(overrides_add(&flags, "flows", "2:cubic"));
+	text = resolve(
+		"[router]\nmarker = vq\nvq.phi = 1\n[flows]\ncount = $n\n[sweep]\nn = 1, 2, 3\n");
+	assert_int_equal(occurrences(text, "[flows"), 1);
+	assert_null(strstr(text, "vq"));
+	free(text);
+	flags.count = 0;
+}
+
+TEST(every_built_in_scenario_reads_back_from_its_resolved_form)
+{
+	u64 quick_ns = 0;
+
+	for (const struct experiment *const *at = experiments; *at; at++) {
+		struct trial trial;
+
+		assert_works(trial_open(&trial, *at, true));
+		quick_ns += (*at)->slow ? 0 : trial_length_ns(&trial);
+		trial_close(&trial);
+		assert_works(trial_open(&trial, *at, false));
+		for (struct study *study = trial.studies;
+		     study < trial.studies + EXPERIMENT_MAX_SCENARIOS; study++) {
+			for (size_t i = 0; i < study->runs.count; i++) {
+				struct scenario *scenario =
+					study_scenario(study, &study->runs.items[i]);
+				char *first = keys_write(scenario), *second = resolve(first);
+
+				assert_string_equal(second, first);
+				free(first);
+				free(second);
+				free(scenario);
+			}
+		}
+		trial_close(&trial);
+	}
+	assert_in_range(quick_ns, 1, 260 * NS_PER_S);
+}
+
+TEST(a_damaged_file_is_read_or_refused_with_its_name)
+{
+	const char *whole = study_builtin("decbit-policies"), *parts = "[]=$,;# \n\r.e-0\xff\xfe";
+
+	for (int i = 0; i < 1500; i++) {
+		char bytes[2048], *resolved;
+		size_t size = random_between(1, strlen(whole));
+
+		memcpy(bytes, whole, size);
+		for (u64 n = random_between(0, 3); n; n--)
+			bytes[random_between(0, size - 1)] =
+				parts[random_between(0, strlen(parts))];
+		resolved = resolve_bytes(bytes, size);
+		if (!resolved)
+			assert_refused(-1, "x.ini");
+		free(resolved);
+	}
+}
+
+/* The long flow is held to 2 by the second router, which leaves 8 of the first for the short one.
+ */
+TEST(max_min_shares_fill_each_router_in_turn)
+{
+	const char text[] =
+		"[scenario]\nmss = 934\n[router 1]\n[router 2]\n[flows long]\n[flows short]\nexit = 1\n[flows late]\nentry = 2\n";
+	double shares[3];
+	struct scenario *scenario;
+	struct study study;
+	struct plan plan;
+
+	assert_works(study_parse(&study, "x", text, strlen(text), &flags, false));
+	scenario = study_scenario(&study, study.runs.items);
+	plan_make(scenario, &plan);
+	fairness_max_min(scenario, &plan, (bool[]){ true, true, true }, (double[]){ 10000, 4000 },
+			 shares);
+	assert_near(shares[0], 2 * 934, 1e-6);
+	assert_near(shares[1], 8 * 934, 1e-6);
+	assert_near(shares[2], 2 * 934, 1e-6);
+	free(plan.items);
+	free(scenario);
+	study_close(&study);
+}
+
+TEST(a_disturbed_run_never_passes_and_a_missing_figure_misses)
+{
+	struct record steady = { .summary = json_tokener_parse(
+					 "{\"disturbed\": false, \"partial\": false}") };
+	struct record spoilt = { .summary = json_tokener_parse(
+					 "{\"disturbed\": true, \"partial\": false}") };
+	const enum verdict expected[] = { VERDICT_PASS, VERDICT_MISS, VERDICT_MISS,
+					  VERDICT_DISTURBED, VERDICT_MISS };
+	struct checks checks = {};
+
+	check_add(&checks, &steady, "", 100, 109, WITHIN_SHARE, 0.1);
+	check_add(&checks, &steady, "", 100, 111, WITHIN_SHARE, 0.1);
+	check_add(&checks, &steady, "", 100, 49, WITHIN_FACTOR, 2);
+	check_add(&checks, &spoilt, "", 100, 100, WITHIN, 1);
+	check_add(&checks, &steady, "", 0, NAN, AT_MOST, 0);
+	for (size_t i = 0; i < ARRAY_SIZE(expected); i++)
+		assert_int_equal(checks.items[i].verdict, expected[i]);
+	free(checks.items);
+	json_object_put(steady.summary);
+	json_object_put(spoilt.summary);
+}
+
+RUN_TESTS(CASE(every_encoding_reads_the_same), CASE(however_it_is_typed_it_reads_the_same),
+	  CASE(a_fault_is_named_with_its_file_and_line),
+	  CASE(limits_are_refused_before_anything_is_built),
+	  CASE(lists_step_together_sections_multiply_and_repeats_take_the_next_seeds),
+	  CASE(flags_override_the_file),
+	  CASE(every_built_in_scenario_reads_back_from_its_resolved_form),
+	  CASE(a_damaged_file_is_read_or_refused_with_its_name),
+	  CASE(max_min_shares_fill_each_router_in_turn),
+	  CASE(a_disturbed_run_never_passes_and_a_missing_figure_misses))
