@@ -74,11 +74,12 @@ test_a_standing_lab_carries_stock_programs() {
 	await machine_is "$before"
 }
 
+window_is() {
+	knee watch --format jsonl --duration 1ms | jq -se "any(.cwnd $1)"
+}
+
 test_set_acts_on_running_flows() {
 	knee lab run --rtt 20ms --flows 1:knee_decbit --warmup 0 --duration 100s >/dev/null 2>&1 &
-	window_is() {
-		knee watch --format jsonl --duration 1ms | jq -se "any(.cwnd $1)"
-	}
 	await window_is '> 10'
 	knee set decbit.increase=0.01 decbit.decrease=0.01 decbit.cutoff=0
 	knee lab exec router -- knee set decbit.rate=100kbit

@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2016
 # Markers beside other tools, on paths made with ip and tc.
 
 transfer() {

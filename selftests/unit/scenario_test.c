@@ -213,7 +213,7 @@ TEST(a_damaged_file_is_read_or_refused_with_its_name)
 		char bytes[2048], *resolved;
 		size_t size = random_between(1, strlen(whole));
 
-		memcpy(bytes, whole, size);
+		text_copy(bytes, sizeof(bytes), whole);
 		for (u64 n = random_between(0, 3); n; n--)
 			bytes[random_between(0, size - 1)] =
 				parts[random_between(0, strlen(parts))];

@@ -70,7 +70,7 @@ KNEE_INLINE void scalable_average_rtt(struct scalable_state *s, u64 cwnd_q32,
 	u64 sample_q16 = (u64)ack->rtt_us << SCALABLE_RTT_SHIFT;
 	u64 mean_q16 = s->mean_rtt_us_q16;
 
-	s->rtt_samples = min_u32(s->rtt_samples + weight, memory);
+	s->rtt_samples = (u32)clamp_u64(s->rtt_samples + weight, 1, memory);
 	if (sample_q16 > mean_q16)
 		mean_q16 += (sample_q16 - mean_q16) / s->rtt_samples * weight;
 	else
