@@ -74,6 +74,10 @@ void BPF_PROG(knee_release, struct sock *sk)
 	/* The next controller must inherit neither our pacing nor a gap of seconds. */
 	cc_stop_pacing(sk);
 	reno_mode_set_rate(sk);
+	/* Nor may it slow-start from a window that marks have settled, or fall to a stale
+	 * threshold. */
+	if (cc_tcp(sk)->delivered_ce)
+		cc_tcp(sk)->snd_ssthresh = max_u32(cc_tcp(sk)->snd_cwnd, RENO_MIN_THRESHOLD);
 }
 
 SEC("struct_ops/knee_ack")
@@ -110,7 +114,7 @@ u32 BPF_PROG(knee_ssthresh, struct sock *sk)
 SEC("struct_ops/knee_undo")
 u32 BPF_PROG(knee_undo, struct sock *sk)
 {
-	return CC_BY_MODE(sk, paced_mode_undo(sk), reno_mode_undo(sk));
+	return CC_BY_MODE(sk, paced_mode_undo(sk, ~0ULL), reno_mode_undo(sk));
 }
 
 SEC("struct_ops/knee_set_state")

@@ -22,6 +22,10 @@ KNEE_INLINE void law_loss(void *law)
 	law_start(law, 0);
 }
 
+KNEE_INLINE void law_undo(void *law)
+{
+}
+
 KNEE_INLINE u32 law_in_flight_limit(u64 cwnd_q32)
 {
 	return decbit_window(cwnd_q32);

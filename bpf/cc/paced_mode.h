@@ -19,6 +19,7 @@ struct law_pace {
 KNEE_INLINE void law_start(void *law, u32 rtt_us);
 KNEE_INLINE u64 law_ack(void *law, u64 cwnd_q32, const struct knee_ack *ack);
 KNEE_INLINE void law_loss(void *law);
+KNEE_INLINE void law_undo(void *law);
 KNEE_INLINE u32 law_in_flight_limit(u64 cwnd_q32);
 KNEE_INLINE struct law_pace law_pace(const void *law, u64 cwnd_q32, u32 rtt_us);
 
@@ -101,33 +102,57 @@ KNEE_INLINE void paced_mode_timeout(struct sock *sk)
 {
 	paced_mode_halve(sk);
 	cc_state(sk)->paced.regain_q32 = cc_state(sk)->paced.cwnd_q32;
+	cc_state(sk)->paced.timeout_answered = true;
+}
+
+/* The loss was spurious. The window goes back to no more than `most`. */
+KNEE_INLINE u32 paced_mode_undo(struct sock *sk, u64 most_q32)
+{
+	struct cc_state *cc = cc_state(sk);
+
+	if (cc->paced.undo_cwnd_q32)
+		law_undo(cc->law);
+	cc->paced.cwnd_q32 =
+		max_u64(cc->paced.cwnd_q32, min_u64(cc->paced.undo_cwnd_q32, most_q32));
+	cc->paced.undo_cwnd_q32 = 0;
+	return law_in_flight_limit(cc->paced.cwnd_q32);
+}
+
+KNEE_INLINE void paced_mode_enter_loss(struct sock *sk, u8 from)
+{
+	struct cc_paced *paced = &cc_state(sk)->paced;
+	u64 kernel_cwnd_q32 = q32_from(cc_tcp(sk)->snd_cwnd);
+
+	if (from == TCP_CA_CWR && !paced->timeout_answered)
+		paced_mode_timeout(sk);
+	paced->timeout_answered = false;
+	if (kernel_cwnd_q32 < paced->cwnd_q32) {
+		paced->regain_q32 = max_u64(paced->regain_q32, paced->cwnd_q32);
+		paced->cwnd_q32 = kernel_cwnd_q32;
+	}
 }
 
 /*
  * The kernel enters CWR on any ECE, which here is routine and the law's business. Without ECE it
  * means a loss that a tail probe repaired, or a drop in this host's own queue.
+ *
+ * It also takes CWR for a reduction already made. So it announces no timeout there, and after any
+ * mark it only clears undo_marker where it would have called for an undo.
  */
 KNEE_INLINE void paced_mode_change_state(struct sock *sk, u8 from, u8 to)
 {
-	struct cc_paced *paced = &cc_state(sk)->paced;
-	u64 kernel_cwnd_q32 = q32_from(cc_tcp(sk)->snd_cwnd);
+	const struct cc_paced *paced = &cc_state(sk)->paced;
 
-	if (to == TCP_CA_Loss && kernel_cwnd_q32 < paced->cwnd_q32) {
-		paced->regain_q32 = max_u64(paced->regain_q32, paced->cwnd_q32);
-		paced->cwnd_q32 = kernel_cwnd_q32;
+	if (to == TCP_CA_Loss) {
+		paced_mode_enter_loss(sk, from);
 	} else if ((to == TCP_CA_Recovery && from < TCP_CA_Recovery) ||
 		   (to == TCP_CA_CWR && !paced->ece)) {
 		paced_mode_halve(sk);
 		paced_mode_apply(sk);
+	} else if (from == TCP_CA_Recovery && to < TCP_CA_CWR && !cc_tcp(sk)->undo_marker) {
+		/* Only the halving is undone; the marks since then stand. */
+		paced_mode_undo(sk, 2 * paced->cwnd_q32);
 	}
-}
-
-KNEE_INLINE u32 paced_mode_undo(struct sock *sk)
-{
-	struct cc_paced *paced = &cc_state(sk)->paced;
-
-	paced->cwnd_q32 = max_u64(paced->cwnd_q32, paced->undo_cwnd_q32);
-	return law_in_flight_limit(paced->cwnd_q32);
 }
 
 /* The next packet is due: set the gap that follows it. */

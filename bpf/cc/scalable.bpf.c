@@ -21,6 +21,11 @@ KNEE_INLINE void law_loss(void *law)
 	scalable_on_loss(law);
 }
 
+KNEE_INLINE void law_undo(void *law)
+{
+	scalable_on_undo(law);
+}
+
 KNEE_INLINE u32 law_in_flight_limit(u64 cwnd_q32)
 {
 	return q32_ceil(cwnd_q32);

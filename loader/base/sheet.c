@@ -126,6 +126,28 @@ static int add_section(struct parse *parse, char *header)
 	return 0;
 }
 
+/* A comment follows a space, and "run #1" has none. */
+static bool ends_value(const char *at)
+{
+	const char *next = at + strspn(at, " ");
+
+	return !*next ||
+	       (next > at && (*next == ';' || (*next == '#' && (next[1] < '0' || next[1] > '9'))));
+}
+
+/* Without its comment, and without quotes around it, inside which nothing is a comment. */
+static char *copy_as_value(const char *text)
+{
+	const char *close = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+	bool quoted = close && ends_value(close + 1);
+	char *value = memory_copy_text(text + quoted), *end = value;
+
+	while (quoted ? *end != *text : !ends_value(end))
+		end++;
+	*end = '\0';
+	return value;
+}
+
 static int add_entry(struct parse *parse, const char *key, const char *value)
 {
 	struct sheet *sheet = parse->sheet;
@@ -133,11 +155,12 @@ static int add_entry(struct parse *parse, const char *key, const char *value)
 
 	if (!sheet->sections.count)
 		return fail_usage("'%.40s' is in no section; put a [header] above it", key);
-	if (require_text(key) || require_text(value))
-		return -1;
+
 	added = LIST_ADD(&sheet->entries);
 	*added = (struct sheet_entry){ sheet->sections.count - 1, copy_as_name(key, strlen(key)),
-				       memory_copy_text(value), parse->line };
+				       copy_as_value(value), parse->line };
+	if (require_text(added->key) || require_text(added->value))
+		return -1;
 	for (const struct sheet_entry *other = added;
 	     other > sheet->entries.items && (--other)->section == added->section;)
 		if (!strcmp(other->key, added->key))
@@ -187,7 +210,7 @@ int sheet_parse(struct sheet *sheet, const char *name, const char *bytes, size_t
 	*sheet = (struct sheet){ .name = memory_copy_text(name) };
 	if (!text)
 		return fail_usage("%s is not text; save it as UTF-8", name);
-	ini_use_stack = false;
+	ini_use_stack = ini_allow_inline_comments = false;
 	ini_max_line = ini_initial_alloc = (int)strlen(text) + 8;
 	ini_stop_on_first_error = true;
 	bad_line = ini_parse_stream(next_line, &parse, on_entry, &parse);

@@ -65,15 +65,6 @@ char *text_trim(char *text)
 	return text + strspn(text, " ");
 }
 
-char *text_cut_comment(char *text)
-{
-	char *comment = strstr(text, " #");
-
-	if (comment)
-		*comment = '\0';
-	return text_trim(text);
-}
-
 /* The length of the printable character at `at`, or 0. */
 static size_t printable_length(const unsigned char *at)
 {

@@ -21,9 +21,8 @@ void text_list(char *buffer, size_t size, const char *item);
 bool text_starts_with(const char *text, const char *prefix);
 /* Whether a list that spaces divide holds a word, in either case. */
 bool text_has_word(const char *list, const char *word);
-/* Both cut the text in place, and return where it now begins. A comment begins with " #". */
+/* Cuts the spaces off in place, and returns where the text now begins. */
 char *text_trim(char *text);
-char *text_cut_comment(char *text);
 /* Replaces each control character and each byte that is not UTF-8 with '?'. */
 void text_make_printable(char *text);
 

@@ -62,13 +62,16 @@ static void watch(struct traffic *traffic, int fd, enum role role, size_t index)
 	epoll_ctl(traffic->epoll, EPOLL_CTL_ADD, fd, &event);
 }
 
-static void read_socket(int fd, struct flow_sample *sample)
+static void read_socket(struct flow *flow)
 {
+	struct flow_sample *sample = &flow->state.sample;
+	/* The kernel counts the SYN as one segment and one byte, on the side that opened. */
+	u32 handshake = flow->sender == flow->client;
 	struct tcp_info info = {};
 	socklen_t size = sizeof(info);
 
-	/* The kernel counts the handshake as one segment and one byte, on the side that opened. */
-	if (getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &size) || !info.tcpi_data_segs_out)
+	if (getsockopt(flow->sender, IPPROTO_TCP, TCP_INFO, &info, &size) ||
+	    !info.tcpi_data_segs_out)
 		return;
 	sample->feedback =
 		info.tcpi_options & TCPI_OPT_ECN ? KNEE_FEEDBACK_CLASSIC : KNEE_FEEDBACK_NONE;
@@ -80,8 +83,8 @@ static void read_socket(int fd, struct flow_sample *sample)
 	sample->mss = info.tcpi_snd_mss;
 	sample->rtt_ms = info.tcpi_rtt / 1e3;
 	sample->delivery_rate_bps = 8 * (double)info.tcpi_delivery_rate;
-	sample->bytes_acked = info.tcpi_bytes_acked;
-	sample->acked = info.tcpi_delivered;
+	sample->bytes_acked = excess_u64(info.tcpi_bytes_acked, handshake);
+	sample->acked = excess_u64(info.tcpi_delivered, handshake);
 	sample->marked = info.tcpi_delivered_ce;
 	sample->mark_rate = (double)sample->marked / (double)max_u64(sample->acked, 1);
 	sample->retrans = info.tcpi_total_retrans;
@@ -95,9 +98,10 @@ static void end_flow(struct traffic *traffic, struct flow *flow, int error)
 
 	pthread_mutex_lock(&traffic->mutex);
 	if (flow->state.phase != TRAFFIC_ENDED) {
-		read_socket(flow->sender, &flow->state.sample);
+		read_socket(flow);
 		/* The last ACKs of a whole transfer are still on their way. */
-		flow->state.sample.bytes_acked = flow->received_bytes;
+		flow->state.sample.bytes_acked =
+			max_u64(flow->state.sample.bytes_acked, flow->received_bytes);
 		flow->state.phase = TRAFFIC_ENDED;
 		flow->state.ended_ns = clock_now_ns() - traffic->epoch_ns;
 		flow->error = error;
@@ -290,7 +294,7 @@ int traffic_read(struct traffic *traffic, size_t index, struct traffic_flow *sta
 
 	pthread_mutex_lock(&traffic->mutex);
 	if (flow->state.phase == TRAFFIC_SENDING)
-		read_socket(flow->sender, &flow->state.sample);
+		read_socket(flow);
 	*state = flow->state;
 	error = flow->error;
 	pthread_mutex_unlock(&traffic->mutex);

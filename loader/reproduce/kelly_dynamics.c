@@ -55,12 +55,11 @@ static void judge_one_ramp(const struct record *run, struct checks *checks)
 			queues[count++] = row[LINKS_QUEUE_BYTES] / packet_bytes(run);
 	}
 	qsort(queues, count, sizeof(double), ascending);
-	check_add(checks, run,
-		  text_format("%s: queue, 99th percentile, packets", ramp_name(run).s).s,
-		  QUEUE_LIMIT_PACKETS, count ? queues[count * 99 / 100] : NAN, AT_MOST,
+	check_add(checks, run, text_format("%s: longest queue, packets", ramp_name(run).s).s,
+		  QUEUE_LIMIT_PACKETS, count ? queues[count - 1] : NAN, AT_MOST,
 		  QUEUE_LIMIT_PACKETS);
-	check_add(checks, run, text_format("%s: queue, longest sample", ramp_name(run).s).s, NAN,
-		  count ? queues[count - 1] : NAN, UNBOUND, 0);
+	check_add(checks, run, text_format("%s: its 99th percentile", ramp_name(run).s).s, NAN,
+		  count ? queues[count * 99 / 100] : NAN, UNBOUND, 0);
 	free(starts_s);
 	free(queues);
 }

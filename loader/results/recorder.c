@@ -26,6 +26,8 @@ struct recorder {
 	u64 ticks, next_save_ns;
 	u64 flows_ns, links_ns; /* of the last rows */
 	struct flow_sample *last_flows;
+	u64 last_rates_bps[SCENARIO_MAX_ROUTERS]; /* a step takes effect after the row that it ends
+						   */
 	struct link_summary last_links[SCENARIO_MAX_ROUTERS];
 };
 
@@ -96,16 +98,16 @@ static void write_flows(struct recorder *recorder, const struct summary *summary
 static void write_link(struct recorder *recorder, size_t index, const struct moment *moment)
 {
 	struct link_summary *link = &recorder->last_links[index];
+	double rate_bps = (double)recorder->last_rates_bps[index];
 
-	link->capacity_bits = (double)moment->rates_bps[index] *
-			      clock_seconds(moment->elapsed_ns - recorder->links_ns);
+	link->capacity_bits = rate_bps * clock_seconds(moment->elapsed_ns - recorder->links_ns);
 	summary_update_link(link, &moment->links[index]);
 	link->first = moment->links[index];
 	fprintf(recorder->links, "%.4f,%zu", clock_seconds(moment->elapsed_ns), index + 1);
 	put_cells(recorder->links,
-		  (const double[]){ (double)moment->rates_bps[index], link->utilization,
-				    link->mark_rate, link->drop_rate, link->delay_mean_ms,
-				    link->delay_max_ms, (double)moment->links[index].queue_bytes,
+		  (const double[]){ rate_bps, link->utilization, link->mark_rate, link->drop_rate,
+				    link->delay_mean_ms, link->delay_max_ms,
+				    (double)moment->links[index].queue_bytes,
 				    (double)link->packets },
 		  8);
 	fputc('\n', recorder->links);
@@ -190,6 +192,7 @@ static int on_moment(void *context, const struct summary *summary, const struct 
 		if (++recorder->ticks % flow_ticks == 0 || moment->last)
 			write_flows(recorder, summary, moment);
 	}
+	memcpy(recorder->last_rates_bps, moment->rates_bps, sizeof(moment->rates_bps));
 	if (recorder->capture && capture_drain(recorder->capture))
 		return -1;
 	if (!moment->last && moment->elapsed_ns < recorder->next_save_ns)

@@ -195,6 +195,11 @@ static int add_step(struct router *router, const char *key, const char *value)
 		return -1;
 	step.rate_bps = changed.rate_bps;
 	step.setting = changed.settings.items[0];
+	for (at = 0; at < router->step_count; at++)
+		if (router->steps[at].at_ns == step.at_ns &&
+		    router->steps[at].setting.param == step.setting.param)
+			return fail_usage("%s changes at that time already; keep one of the two",
+					  what.s);
 	for (at = router->step_count++; at && router->steps[at - 1].at_ns > step.at_ns; at--)
 		router->steps[at] = router->steps[at - 1];
 	router->steps[at] = step;
@@ -230,8 +235,14 @@ static void write_value(FILE *out, const struct key *key, const void *target)
 	const struct group *group = target;
 
 	if (key->kind == KEY_TEXT || key->kind == KEY_CC) {
-		if (*(const char *)member)
-			fprintf(out, "%s = %s\n", key->param.name, (const char *)member);
+		const char *text = member;
+		const char *quote = !strpbrk(text, ";#\"'") ? "" : strchr(text, '"') ? "'" : "\"";
+
+		/* With both kinds of quote in it, it was read without any. */
+		if (strchr(text, '"') && strchr(text, '\''))
+			quote = "";
+		if (*text)
+			fprintf(out, "%s = %s%s%s\n", key->param.name, quote, text, quote);
 	} else if (key->kind == KEY_MARKER) {
 		fprintf(out, "marker = %s\n", router->marker ? router->marker->name : "none");
 	} else if (key->kind == KEY_RTTS) {

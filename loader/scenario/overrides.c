@@ -39,6 +39,18 @@ int overrides_add(struct overrides *overrides, const char *key, const char *valu
 	return status;
 }
 
+/* A rate that the file gave the marker yields to the flag too. */
+static void follow_rate(struct scenario *scenario, struct router *router)
+{
+	struct settings rates = {};
+
+	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++)
+		settings_put(&rates, algorithm, "rate", router->rate_bps);
+	settings_update(&router->settings, &rates);
+	if (scenario->router_count == 1)
+		settings_update(&scenario->settings, &rates);
+}
+
 int overrides_apply(const struct overrides *overrides, struct scenario *scenario)
 {
 	struct router *router = &scenario->routers[scenario_bottleneck(scenario)];
@@ -57,6 +69,8 @@ int overrides_apply(const struct overrides *overrides, struct scenario *scenario
 		if (apply_one(&overrides->items[i], scenario, router, &settings))
 			return -1;
 
+	if (has(overrides, "rate"))
+		follow_rate(scenario, router);
 	/* What the file set for an algorithm that a flag has replaced is no slip. */
 	if (has(overrides, "flows") || has(overrides, "marker"))
 		scenario_drop_idle_settings(scenario);

@@ -130,8 +130,25 @@ void scenario_drop_idle_settings(struct scenario *scenario)
 	}
 }
 
+/* Some flows may miss a run that a flag has shortened, but not all. */
+static int check_starts(const struct scenario *scenario)
+{
+	u64 end_ns = scenario->warmup_ns + scenario->duration_ns;
+
+	for (size_t i = 0; i < scenario->group_count; i++)
+		if (scenario->groups[i].start_ns < end_ns)
+			return 0;
+	if (!scenario->group_count)
+		return 0;
+	return fail_usage(
+		"no flow starts before the run ends at %s; start one sooner, or lengthen the duration",
+		units_format(UNIT_TIME, end_ns).s);
+}
+
 int scenario_resolve_blaming(struct scenario *scenario, int *line)
 {
+	if (check_starts(scenario))
+		return -1;
 	if (scenario_flow_count(scenario) > SCENARIO_MAX_FLOWS)
 		return fail_usage("%zu flows are too many; the lab takes %d",
 				  scenario_flow_count(scenario), SCENARIO_MAX_FLOWS);

@@ -34,8 +34,7 @@ const char *study_builtin(const char *name)
 static int apply_entry(struct study *study, size_t point, enum section section, void *target,
 		       const struct sheet_entry *entry)
 {
-	char *copy = memory_copy_text(entry->value);
-	const char *value = keys_is_text(entry->key) ? copy : text_cut_comment(copy);
+	const char *value = entry->value;
 	struct variable *variable = NULL;
 	int status = 0;
 
@@ -50,7 +49,6 @@ static int apply_entry(struct study *study, size_t point, enum section section, 
 	if (!status)
 		status = keys_set(section, target, entry->key,
 				  variable ? sweep_value(variable, point) : value, true);
-	free(copy);
 	if (status && variable)
 		error_prefix("$%.40s, from line %d", variable->entry->key, variable->entry->line);
 	return status ? sheet_blame(&study->sheet, entry->line) : 0;
@@ -111,21 +109,27 @@ static int apply_sheet(struct study *study, size_t point, struct scenario *scena
 {
 	const struct sheet *sheet = &study->sheet;
 	size_t quick = sheet->sections.count;
+	struct scenario *unused;
+	int status;
 
 	scenario->router_count = 0;
 	for (size_t i = 0; i < sheet->sections.count; i++) {
 		const char *kind = sheet->sections.items[i].kind;
 
-		if (!strcmp(kind, "quick"))
+		if (!strcmp(kind, "quick") && !*sheet->sections.items[i].label)
 			quick = i;
 		else if (strcmp(kind, "sweep") != 0 && apply_section(study, point, i, scenario))
 			return -1;
 	}
 	if (!scenario->router_count)
 		scenario_add_router(scenario);
-	return study->quick && quick < sheet->sections.count ?
-		       apply_section(study, point, quick, scenario) :
-		       0;
+	if (quick == sheet->sections.count)
+		return 0;
+	/* A fault in [quick] is one whether or not it is asked for. */
+	unused = study->quick ? NULL : scenario_new();
+	status = apply_section(study, point, quick, unused ? unused : scenario);
+	free(unused);
+	return status;
 }
 
 static int build(struct study *study, const struct study_run *run, struct scenario *scenario)

@@ -28,7 +28,7 @@ static int split(struct variable *variable)
 	char *list, *item;
 
 	list = variable->storage = memory_copy_text(variable->entry->value);
-	text_cut_comment(list);
+
 	while ((item = keys_next_item(&list))) {
 		if (!*item)
 			return fail_usage("%.40s has an empty value; write a list like 1, 4, 16",

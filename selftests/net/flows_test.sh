@@ -104,13 +104,13 @@ test_without_ecn_no_ect_is_sent_and_the_flow_is_reno() {
 		capture router in 'tcp and ip[1] & 3 != 0'
 		on receiver peer listen 10.0.2.1 7000 cc=knee_scalable >/dev/null &
 		await listening receiver 7000
-		on sender peer connect 10.0.2.1 7000 $when send=5120000 >sender.json &
+		on sender peer connect 10.0.2.1 7000 $when send=10240000 >sender.json &
 		await flowing 1
-		knee watch --every-ack --format jsonl --duration 500ms >acks.jsonl
+		knee watch --format jsonl --interval 10ms --duration 300ms >acks.jsonl
 		wait $!
 		end_capture
 		same "$(cat capture.txt)" ""
-		expect acks.jsonl 'all(.ecn == false and .feedback == "none" and .cwnd == (.cwnd | floor))'
+		expect acks.jsonl 'length > 0 and all(.ecn == false and .feedback == "none" and .cwnd == (.cwnd | floor))'
 		# Only a loss-driven flow fills the buffer; slow start overshoots it by one window.
 		expect sender.json '.retrans > 0 and .retrans < 0.1 * .delivered'
 	done
@@ -160,4 +160,25 @@ test_flows_go_on_after_unload() {
 	expect status.json '[.controllers[] | [.state, .flows]] == [["draining", 1], ["loaded", 0]]'
 	wait
 	expect receiver.json '.received == 10240000'
+}
+
+# So many marks keep the kernel in its CWR state, where it announces no timeout.
+test_a_timeout_amid_marks_is_answered_and_the_transfer_ends() {
+	make_path 20mbit
+	knee load
+	on router knee mark out fixed --rate 20mbit
+	for cc in reno decbit scalable; do
+		on router knee set fixed.p=0.5
+		on receiver peer listen 10.0.2.1 7000 >receiver.json &
+		await listening receiver 7000
+		on sender peer connect 10.0.2.1 7000 "cc=knee_$cc" send=3072000 pace=300 >/dev/null &
+		await flowing 5
+		on router ip route add blackhole 10.0.2.1
+		await sh -c 'knee watch --format jsonl --duration 1ms |
+			jq -se "any(.state == \"loss\" and .ssthresh < 1000 and .cwnd <= 1 and .losses > 0)"'
+		on router knee set fixed.p=0
+		on router ip route del blackhole 10.0.2.1
+		wait
+		expect receiver.json '.received == 3072000'
+	done
 }

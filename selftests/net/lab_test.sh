@@ -68,7 +68,7 @@ test_a_standing_lab_carries_stock_programs() {
 	knee lab exec router -- knee status --json >status.json
 	expect status.json '.markers[] | select(.interface == "east") | .marked > 0'
 	same "$(knee lab exec router -- ls /sys/class/net | grep -cxE 'east|west|entry')" 3
-	knee lab exec sender -- sh -c 'exit 7' || same $? 7
+	same "$(knee lab exec sender -- sh -c 'exit 7' || echo $?)" 7
 	knee lab down && knee lab down
 	wait || true
 	await machine_is "$before"

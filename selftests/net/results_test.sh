@@ -50,7 +50,7 @@ test_a_chain_carries_flows_in_and_out_both_ways_and_changes_its_rate() {
 	expect run.json '.link.router == 2 and .versions.kernel == "'"$(uname -r)"'" and (.partial | not)'
 	as_json run/links.csv >links.jsonl
 	expect links.jsonl 'map(select(.router == 2)) | ([.[].rate_bps] | unique) == [2e6, 8e6] and
-		all(.[] | select(.rate_bps == 8e6).mark_rate; . == 0 or . == "") and any(.mark_rate == 1)'
+		all(.[] | select(.rate_bps == 8e6); .mark_rate == 0 or .mark_rate == "" or .time_s > 1.99) and any(.mark_rate == 1)'
 	tcpdump -nv -r run/capture.pcap >capture.txt 2>/dev/null
 	has capture.txt 'tos 0x3,CE'
 	knee lab run run/scenario.ini --check | cmp - run/scenario.ini

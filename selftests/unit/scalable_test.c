@@ -97,6 +97,14 @@ TEST(losses_without_marks_slow_the_increase_to_renos)
 	assert_near(real(ack(Q32(100), 100000, 100, 0)), 112.5, 1e-6);
 }
 
+TEST(a_spurious_loss_does_not_end_soft_start)
+{
+	start(100000, 3);
+	scalable_on_loss(&s);
+	scalable_on_undo(&s);
+	assert_near(real(ack(Q32(100), 100000, 100, 0)), 200, 1e-6);
+}
+
 TEST(an_unused_window_does_not_grow)
 {
 	start(100000, 3);
@@ -167,6 +175,6 @@ RUN_TESTS(CASE(an_ack_adds_a_and_a_mark_takes_b),
 	  CASE(the_round_trip_is_averaged_over_four_windows),
 	  CASE(marking_everything_leaves_a_packet_every_two_seconds),
 	  CASE(losses_without_marks_slow_the_increase_to_renos),
-	  CASE(an_unused_window_does_not_grow), CASE(gaps_are_clamped_exponentials),
-	  CASE(the_kernel_leaves_the_gap_that_was_asked_for),
+	  CASE(a_spurious_loss_does_not_end_soft_start), CASE(an_unused_window_does_not_grow),
+	  CASE(gaps_are_clamped_exponentials), CASE(the_kernel_leaves_the_gap_that_was_asked_for),
 	  CASE(no_setting_and_no_event_breaks_the_windows_bounds))

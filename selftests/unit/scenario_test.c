@@ -88,9 +88,9 @@ TEST(however_it_is_typed_it_reads_the_same)
 
 	text_append(
 		text, sizeof(text),
-		"\xef\xbb\xbf; caf\xe9 in Latin-1\r\n  [ Scenario ] ; hi\r\n\tNAME=Caf\xc3\xa9 #1\r\n    Mss   =   1000 ; \xe9\r\n"
-		"# %0100000d\r[ROUTER]\r  Rate\xc2\xa0= 10 Mbit # fast\nmarker =%100000s\n  VQ.Theta = 80%%\nRate  at  5S = 5MBIT\n\n"
-		"[Flows   a]\ncount: 3\nrtt = 10ms,20ms",
+		"\xef\xbb\xbf; caf\xe9 in Latin-1\r\n  [ Scenario ] ; hi\r\n\tNAME=Caf\xc3\xa9 #1 # caf\xe9\r\n    Mss   =   1000 ; \xe9\r\n"
+		"# %0100000d\r[ROUTER]\r  Rate\xc2\xa0= 10 Mbit #caf\xe9\nmarker =%100000s\n  VQ.Theta = 80%%\nRate  at  5S = 5MBIT\n\n"
+		"[Flows   a]\ncount: \"3\"\nrtt = 10ms,20ms",
 		0, "VQ");
 	assert_reads_as_sample(text, strlen(text));
 }
@@ -119,6 +119,10 @@ TEST(a_fault_is_named_with_its_file_and_line)
 	assert_bad("[flows]\n[sweep]\nn = 1, 2\n", "x.ini:3: nothing uses n");
 	assert_bad("[sweep]\na = 1, 2\nb = 1\n", "x.ini:3: b has 1 values and a has 2");
 	assert_bad("[router]\nbuffer at 1s = 1kb\n", "cannot change during a run");
+	assert_bad("[router]\nrate at 5s = 1mbit\nrate at 5000ms = 2mbit\n",
+		   "x.ini:3: rate changes at that time already");
+	assert_bad("[flows]\n[quick]\nbogus = 1\n", "x.ini:3:");
+	assert_bad("[flows]\nstart = 100s\n", "no flow starts");
 	assert_bad("", "has no flows");
 }
 

@@ -42,6 +42,8 @@ struct scalable_state {
 	u8 grace;
 	bool marked_since_loss;
 	bool blind; /* losses come without marks: the bottleneck does not signal */
+	u8 grace_before_loss;
+	bool blind_before_loss;
 };
 
 struct scalable_gains {
@@ -131,9 +133,21 @@ KNEE_INLINE u64 scalable_on_ack(struct scalable_state *s, const struct scalable_
 /* Soft start doubles as fast as loss halves, so without marks only a loss can end it. */
 KNEE_INLINE void scalable_on_loss(struct scalable_state *s)
 {
+	s->grace_before_loss = s->grace;
+	s->blind_before_loss = s->blind;
 	s->grace = 0;
 	s->blind = !s->marked_since_loss;
 	s->marked_since_loss = false;
+}
+
+/* The loss was spurious. A mark since then has told more than the old state could. */
+KNEE_INLINE void scalable_on_undo(struct scalable_state *s)
+{
+	if (s->marked_since_loss)
+		return;
+	s->marked_since_loss = !s->blind;
+	s->grace = s->grace_before_loss;
+	s->blind = s->blind_before_loss;
 }
 
 /* X RTT / cwnd, with X exponential and clamped to [1 / cwnd, 1]. */
