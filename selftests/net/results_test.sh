@@ -127,7 +127,7 @@ test_reproduce_repeats_a_disturbed_run_and_never_passes_it() {
 	reproducing=$!
 	while kill -STOP $reproducing 2>/dev/null; do
 		sleep 0.1
-		kill -CONT $reproducing
+		kill -CONT $reproducing 2>/dev/null || true
 		sleep 0.2
 	done
 	wait $reproducing && die "it claimed success"
