@@ -62,16 +62,11 @@ static int survey_filters(const struct filter *filter, struct survey *survey)
 
 int filter_list_interfaces(int **ifindexes)
 {
-	struct nl_sock *socket = netlink_open();
-	struct nl_cache *cache;
-	int code, count = 0;
+	struct nl_cache *cache = netlink_qdiscs();
+	int count = 0;
 
-	if (!socket)
+	if (!cache)
 		return -1;
-	code = rtnl_qdisc_alloc_cache(socket, &cache);
-	nl_socket_free(socket);
-	if (code)
-		return fail("cannot read the qdiscs: %s", nl_geterror(code));
 	*ifindexes = memory_zeroed((size_t)nl_cache_nitems(cache), sizeof(**ifindexes));
 	for (struct nl_object *at = nl_cache_get_first(cache); at; at = nl_cache_get_next(at))
 		if (!strcmp(rtnl_tc_get_kind(TC_CAST(at)), "clsact"))

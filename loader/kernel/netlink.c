@@ -9,6 +9,7 @@
 #include <net/if_arp.h>
 #include <netlink/msg.h>
 #include <netlink/route/link.h>
+#include <netlink/route/qdisc.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -41,6 +42,18 @@ int netlink_request(struct nl_msg *request, const char *action)
 	code = nl_send_sync(socket, request);
 	nl_socket_free(socket);
 	return code ? fail("cannot %s: %s", action, nl_geterror(code)) : 0;
+}
+
+struct nl_cache *netlink_qdiscs(void)
+{
+	struct nl_sock *socket = netlink_open();
+	struct nl_cache *cache = NULL;
+	int code = socket ? rtnl_qdisc_alloc_cache(socket, &cache) : 0;
+
+	nl_socket_free(socket);
+	if (code)
+		error_set(false, 0, "cannot read the qdiscs: %s", nl_geterror(code));
+	return code ? NULL : cache;
 }
 
 static int no_such_link(void)

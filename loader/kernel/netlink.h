@@ -9,6 +9,7 @@
 
 struct nl_sock;
 struct nl_msg;
+struct nl_cache;
 
 struct link {
 	int index;
@@ -22,6 +23,9 @@ struct link {
 struct nl_sock *netlink_open(void);
 /* Sends a request, waits for the answer and frees the request. */
 int netlink_request(struct nl_msg *request, const char *action);
+
+/* Every interface's. NULL on failure; free it with nl_cache_free. */
+struct nl_cache *netlink_qdiscs(void);
 
 int netlink_find_link(const char *name, struct link *link);
 int netlink_link_by_index(int index, struct link *link);

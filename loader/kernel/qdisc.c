@@ -43,17 +43,11 @@ static u64 limit_bytes(struct rtnl_qdisc *root, const char *kind, const struct l
 
 int qdisc_read(const struct link *link, struct qdisc *qdisc)
 {
-	struct nl_sock *socket = netlink_open();
+	struct nl_cache *cache = netlink_qdiscs();
 	struct rtnl_qdisc *root;
-	struct nl_cache *cache;
-	int code;
 
-	if (!socket)
+	if (!cache)
 		return -1;
-	code = rtnl_qdisc_alloc_cache(socket, &cache);
-	nl_socket_free(socket);
-	if (code)
-		return fail("cannot read the qdiscs: %s", nl_geterror(code));
 
 	*qdisc = (struct qdisc){ .kind = "none" };
 	root = rtnl_qdisc_get_by_parent(cache, link->index, TC_H_ROOT);

@@ -74,7 +74,7 @@ int bottleneck_change(struct bottleneck *bottleneck, const struct step *step)
 	return NETNS_CALL(bottleneck->netns, qdisc_set_rate(&bottleneck->link, step->rate_bps));
 }
 
-int bottleneck_read(const struct bottleneck *bottleneck, struct bottleneck_reading *reading)
+int bottleneck_read_queue(const struct bottleneck *bottleneck, struct bottleneck_reading *reading)
 {
 	struct knee_marker_stats stats = {};
 	struct qdisc qdisc = {};
@@ -83,7 +83,6 @@ int bottleneck_read(const struct bottleneck *bottleneck, struct bottleneck_readi
 		return -1;
 	if (NETNS_CALL(bottleneck->netns, qdisc_read(&bottleneck->link, &qdisc)))
 		return -1;
-	reading->meter = bottleneck->meter->counts;
 	reading->marker_drops = stats.dropped;
 	/* The qdisc counts only its own drops; those of filters go to clsact. */
 	reading->queue_drops = qdisc.drops;

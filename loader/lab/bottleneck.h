@@ -32,6 +32,7 @@ int bottleneck_add_meter(struct bottleneck *bottleneck, u64 seed, int peer_netns
 void bottleneck_destroy(struct bottleneck *bottleneck);
 
 int bottleneck_change(struct bottleneck *bottleneck, const struct step *step);
-int bottleneck_read(const struct bottleneck *bottleneck, struct bottleneck_reading *reading);
+/* All of the reading but the meter's counts, which are in memory. */
+int bottleneck_read_queue(const struct bottleneck *bottleneck, struct bottleneck_reading *reading);
 
 #endif

@@ -23,6 +23,11 @@
 #define READ_BATCH 32
 /* The thread wakes this often even with nothing to do; a wake-up later than this is a stall. */
 #define TICK_NS NS_PER_MS
+/*
+ * A wake-up costs as much as a packet. So when one is due this soon, arrivals wait for it too; and
+ * wake-ups keep half this far apart, which only a busy line notices.
+ */
+#define BATCH_NS (100 * NS_PER_US)
 #define IDLE_TICK_NS (100 * NS_PER_MS)
 
 struct held {
@@ -100,10 +105,12 @@ static void *run_line(void *argument)
 	pthread_setschedparam(pthread_self(), SCHED_FIFO,
 			      &(struct sched_param){ .sched_priority = 1 });
 	while (!delay->stopping) {
-		u64 due_ns = max_u64(schedule_next_ns(&delay->line, now_ns + tick_ns), now_ns);
+		u64 due_ns = max_u64(schedule_next_ns(&delay->line, now_ns + tick_ns),
+				     now_ns + BATCH_NS / 2);
+		bool soon = due_ns <= now_ns + BATCH_NS;
 		struct timespec timeout = clock_timespec(excess_u64(due_ns, clock_now_ns()));
 
-		if (ppoll(&input, 1, &timeout, NULL) > 0)
+		if (ppoll(&input, !soon, &timeout, NULL) > 0 || (soon && delay->in >= 0))
 			take_in(delay);
 		now_ns = clock_now_ns();
 		if (now_ns > due_ns + TICK_NS)

@@ -55,12 +55,15 @@ static int take_moment(struct run *run)
 {
 	struct moment *moment = &run->moment;
 
+	/* Netlink can wait for seconds on others' changes, so the clock is read after it. */
+	for (size_t i = 0; i < run->scenario->router_count; i++)
+		if (bottleneck_read_queue(&run->topology.forward[i], &moment->links[i]))
+			return -1;
 	moment->elapsed_ns = clock_now_ns() - run->epoch_ns;
 	moment->timing = delay_timing(run->topology.delay);
 	for (size_t i = 0; i < run->scenario->router_count; i++) {
 		moment->rates_bps[i] = run->topology.forward[i].rate_bps;
-		if (bottleneck_read(&run->topology.forward[i], &moment->links[i]))
-			return -1;
+		moment->links[i].meter = run->topology.forward[i].meter->counts;
 	}
 	for (size_t i = 0; i < run->summary->plan.count; i++)
 		if (traffic_read(run->traffic, i, &moment->flows[i]))

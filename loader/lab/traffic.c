@@ -16,6 +16,8 @@
 
 #define CHUNK_BYTES (256U << 10)
 #define EVENT_BATCH 256
+/* Waking this thread for each packet would cost more than the packet. ACKs do not wait for it. */
+#define WAKE_BYTES (64 << 10)
 #define LONGEST_WAIT_NS (50 * NS_PER_MS)
 /* Each socket holds unsent data for this long at an equal share of the link, within bounds, so
  * that it does not run dry when this thread is kept waiting. */
@@ -124,6 +126,8 @@ static void take_role(struct traffic *traffic, struct flow *flow, int fd, bool s
 		flow->sender = fd;
 		flow->state.phase = TRAFFIC_SENDING;
 		pthread_mutex_unlock(&traffic->mutex);
+	} else if (!flow->planned->group->size_bytes) {
+		setsockopt(fd, SOL_SOCKET, SO_RCVLOWAT, &(int){ WAKE_BYTES }, sizeof(int));
 	}
 	watch(traffic, fd, sends ? ROLE_SEND : ROLE_RECEIVE, (size_t)(flow - traffic->flows));
 }

@@ -15,7 +15,7 @@ static const char head[] =
 	".scroll { overflow-x: auto }\n"
 	"table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums }\n"
 	"th, td { padding: .2em .6em; text-align: right; border-bottom: 1px solid #e4e4e4; overflow-wrap: normal }\n"
-	"th:first-child, td:first-child { text-align: left; padding-left: 0 }\n"
+	"th:first-child, td:first-child { text-align: left; padding-left: 0; min-width: 8em }\n"
 	"tr.ok td:last-child { color: #00694b }\n"
 	"tr.bad td:last-child { color: #b3261e; font-weight: bold }\n"
 	".warning { background: #fff3d6; padding: .4em .8em }\n"

@@ -78,7 +78,7 @@ static void describe(struct page *page, const struct record *record)
 
 	text_append(
 		line, sizeof(line),
-		"%s%s%s. %zu flows, seed %.0f; %.1f s measured after %g s of warm-up. knee %s on Linux %s, with delay from %s.",
+		"%s%s%s. %zu flows, seed %.0f; %.1f s measured after %g s of warm-up. knee %s on Linux %s; delay: %s.",
 		record_text(record, "/name"), *record_text(record, "/name") ? ": " : "",
 		record_text(record, "/description"), record_flow_count(record),
 		record_number(record, "/seed"), record_number(record, "/measured_s"),

@@ -21,7 +21,7 @@ static double segment_bytes(const struct record *run)
 }
 
 /* clang-format off */
-static const struct published table1 = { "flows", "flows each way", experiment_forward_flows, {
+static const struct published table1 = { "flow", "flows each way", experiment_forward_flows, {
 	{ 1, 0.0181, 0.418, 0.0478, 1 },
 	{ 4, 0.0491, 0.561, 0.084, 0.9989 },
 	{ 8, 0.0807, 0.657, 0.126, 0.9989 },
@@ -32,7 +32,7 @@ static const struct published table1 = { "flows", "flows each way", experiment_f
 	{ 256, 0.678, 0.889, 0.665, 0.9925 },
 	{ 512, 0.786, 0.906, 0.845, 0.982 } } };
 
-static const struct published table2 = { "bytes", "segment size (bytes)", segment_bytes, {
+static const struct published table2 = { "byte", "segment size (bytes)", segment_bytes, {
 	{ 250, 0.284, 0.85, 0.0946, 0.9997 },
 	{ 500, 0.269, 0.842, 0.17, 0.9992 },
 	{ 1000, 0.26, 0.838, 0.321, 0.9986 },
@@ -44,7 +44,8 @@ static void judge(const struct published *table, const struct evidence *evidence
 {
 	EACH_RUN(run, evidence->runs[0]) {
 		const struct row *row = table->rows;
-		struct text name = text_format("%g %s", table->key_of(run), table->key_name);
+		struct text name = text_format("%g %s%s", table->key_of(run), table->key_name,
+					       table->key_of(run) == 1 ? "" : "s");
 
 		while (row->key && row->key != table->key_of(run))
 			row++;
