@@ -42,13 +42,22 @@ test_decbit_shares_fairly_between_round_trips() {
 	expect run.json "$heard_is_set"
 }
 
-# Each side sees about 400 loss events, for 3% of noise in its mean window.
+# One run's ratio scatters by 6%, so runs are pooled until there is no doubt. A stall hits both sides.
 test_knee_reno_shares_evenly_with_linuxs() {
-	if steady_run --rtt 10ms --buffer 64kb --marker none --flows 4:knee_reno --flows 4:reno \
-		--warmup 1s --duration 15s; then
-		expect run.json '[.flows[].goodput_bps] | (.[:4] | add) / (.[4:] | add) | near(1; 0.15)'
-	fi
-	expect run.json '.link.drops.queue > 0 and .link.mark_rate == 0'
+	local even='[.[].flows] | (map(.[:4][].goodput_bps) | add) / (map(.[4:][].goodput_bps) | add)'
+	for seed in 1 2 3 4; do
+		knee lab run --rtt 10ms --buffer 64kb --marker none --flows 4:knee_reno --flows 4:reno \
+			--warmup 1s --duration 15s --seed $seed --json >>runs.jsonl
+		! jq -se "$even - 1 | fabs <= 0.08" runs.jsonl >/dev/null || break
+	done
+	expect runs.jsonl "$even | near(1; 0.15)"
+	expect runs.jsonl 'all(.link | .drops.queue > 0 and .mark_rate == 0)'
+}
+
+test_a_lost_syn_does_not_cost_a_lab_flow_its_ecn() {
+	knee lab run --rate 2mbit --rtt 10ms --buffer 2kb --flows 100:knee_scalable --warmup 0 --duration 3s \
+		--json >run.json
+	expect run.json '.link.drops.queue > 0 and all(.flows[]; .ecn or .cwnd.max == null)'
 }
 
 test_a_path_that_never_marks_is_not_flooded() {
