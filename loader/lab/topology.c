@@ -15,7 +15,7 @@ static const char *const sysctls[][2] = {
 	{ "net/ipv4/conf/all/rp_filter", "0" },
 	{ "net/ipv4/conf/default/rp_filter", "0" },
 	{ "net/ipv4/tcp_ecn", "1" },
-	/* Or a flow whose SYN meets a full buffer gives up ECN, and runs as Reno among the others. */
+	/* Or a flow whose SYN is dropped gives up ECN, and runs as Reno among the others. */
 	{ "net/ipv4/tcp_ecn_fallback", "0" },
 	{ "net/ipv4/tcp_no_metrics_save", "1" },
 	/* So that the window, not a socket's buffer, is the limit. */
