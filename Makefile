@@ -16,7 +16,7 @@ comma := ,
 Q := $(if $(V),,@)
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@)
 
-LIBRARIES := libbpf libelf libnl-route-3.0 ncursesw json-c inih libpcap
+LIBRARIES := libbpf libelf libnl-route-3.0 ncursesw json-c inih libpcap libmicrohttpd
 # Callbacks leave parameters unused, and tables leave trailing members zero.
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wno-unused-parameter \
 	-Wno-missing-field-initializers -Werror
@@ -87,5 +87,5 @@ $(OUT)/version.h: FORCE
 	$(call update,printf '#define KNEE_VERSION "0.1 (%s)"\n' \
 		"$$(git describe --always --dirty --abbrev=12 2>/dev/null || echo unknown commit)")
 
--include selftests/tests.mk
+-include .make/install.mk selftests/tests.mk selftests/fuzz/fuzz.mk
 -include $(SOURCES:%.c=$(OUT)/%.d) $(BPF_SOURCES:%.c=$(OUT)/%.d)

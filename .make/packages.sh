@@ -1,11 +1,14 @@
 #!/bin/sh
 # Installs the Debian packages that a job needs and the machine lacks.
-# Usage: packages.sh build|test|vm|lint...
+# Usage: packages.sh build|install|test|vm|fuzz|lint...
 set -eu
 
 build='gcc libc6-dev linux-libc-dev pkgconf clang bpftool libbpf-dev libelf-dev libnl-route-3-dev
-	libncurses-dev libjson-c-dev libinih-dev libpcap-dev'
-test='libcmocka-dev iperf3 tcpdump iproute2 ethtool jq tmux procps util-linux gnuplot-nox libxml2-utils'
+	libncurses-dev libjson-c-dev libinih-dev libpcap-dev libmicrohttpd-dev'
+install='scdoc'
+test='libcmocka-dev iperf3 tcpdump iproute2 ethtool jq tmux procps util-linux gnuplot-nox libxml2-utils
+	curl nftables prometheus git dpkg-dev lintian man-db bash-completion systemd'
+fuzz='libclang-rt-dev'
 vm='qemu-system-x86 busybox-static cpio xz-utils kmod'
 lint='clang-format clang-tidy shellcheck'
 
@@ -19,6 +22,8 @@ for job; do
 	case $job in
 	build) wanted=$build ;;
 	test) wanted=$test ;;
+	install) wanted=$install ;;
+	fuzz) wanted=$fuzz ;;
 	vm) wanted=$vm ;;
 	lint) wanted=$lint ;;
 	*) echo "packages.sh: no job is named $job" >&2 && exit 2 ;;

@@ -7,6 +7,7 @@ here=$(cd "$(dirname "$0")" && pwd)
 BUILD=$(cd "$1" && pwd)
 export BUILD PATH="$PATH:/usr/sbin:/sbin"
 only=${2:-}
+patience_s=$((${SOAK:-0} ? 3600 : 300))
 passed=0 failed=0
 log=$(mktemp)
 trap 'rm -f "$log"' EXIT
@@ -35,7 +36,7 @@ run_program() {
 
 run_shell_test() {
 	local began=$SECONDS
-	if timeout -k 20 300 bash "$here/net/lib.sh" "$here/$1" "$2" >"$log" 2>&1 </dev/null; then
+	if timeout -k 20 "$patience_s" bash "$here/net/lib.sh" "$here/$1" "$2" >"$log" 2>&1 </dev/null; then
 		passed=$((passed + 1))
 		echo "ok    $1: ${2#test_} ($((SECONDS - began)) s)"
 		grep '^note: ' "$log" | sed 's/^/      /'

@@ -5,23 +5,28 @@ TEST_FLAGS = $(HOST_FLAGS) -Iselftests -Wall
 CHECKED := $(patsubst %.c,$(OUT)/checked/%.o,$(SOURCES))
 C_TESTS := $(sort $(wildcard selftests/unit/*_test.c selftests/packet/*_test.c))
 TEST_PROGRAMS := $(C_TESTS:%.c=$(OUT)/%)
+TEST_TOOLS := $(patsubst %.c,$(OUT)/%,$(wildcard selftests/net/*.c))
 TEST_SOURCES := $(sort $(wildcard selftests/*/*.c))
 
-.PHONY: test test-programs test-vm lint lint-checks format
+.PHONY: test soak test-programs test-vm lint lint-checks format
 
 # ONLY=WORD runs the files and the shell tests whose names hold WORD.
 test:
-	$(Q).make/packages.sh build test
+	$(Q).make/packages.sh build install test
 	$(Q)$(MAKE) $(JOBS) test-programs
 	$(Q).make/as-root.sh "load BPF programs and make network namespaces" \
-		selftests/run.sh $(OUT) '$(ONLY)'
+		env SOAK=$(SOAK) selftests/run.sh $(OUT) '$(ONLY)'
+
+# The survival tests in their long forms.
+soak:
+	$(Q)$(MAKE) test ONLY=survival SOAK=1
 
 test-vm:
 	$(Q).make/packages.sh build test vm
 	$(Q)$(MAKE) $(JOBS) test-programs
 	$(Q)selftests/vm/run.sh $(OUT)
 
-test-programs: $(OUT)/knee $(OUT)/checked/knee $(TEST_PROGRAMS) $(OUT)/selftests/net/peer
+test-programs: $(OUT)/knee $(OUT)/checked/knee $(TEST_PROGRAMS) $(TEST_TOOLS)
 
 $(OUT)/checked/%.o: %.c | $(GENERATED)
 	$(call say,ASAN)
@@ -48,7 +53,7 @@ $(OUT)/selftests/packet/%: $(OUT)/checked/selftests/packet/%.o \
 		$(OUT)/checked/selftests/packet/rig.o $(OUT)/checked/libknee.a
 	$(call link_checked,-lcmocka)
 
-$(OUT)/selftests/net/peer: selftests/net/peer.c
+$(TEST_TOOLS): $(OUT)/%: %.c
 	$(call say,CC)
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(TEST_FLAGS) -O2 -o $@ $<

@@ -74,6 +74,11 @@ refused() {
 	fi
 }
 
+# scale SHORT LONG: the second under `make soak`.
+scale() {
+	if [ -n "${SOAK:-}" ]; then echo "$2"; else echo "$1"; fi
+}
+
 # on NODE COMMAND...
 on() {
 	ip netns exec "$prefix-$1" "${@:2}"
