@@ -92,6 +92,7 @@ void BPF_PROG(knee_ack, struct sock *sk)
 	if (!ack.acked)
 		return;
 	CC_BY_MODE(sk, paced_mode_ack(sk, &ack), reno_mode_ack(sk, &ack));
+	report_totals(ack.acked, ack.marked, 0);
 	report_flow(sk, cc_ca_state(sk), ack.acked, ack.marked);
 }
 
@@ -126,8 +127,10 @@ void BPF_PROG(knee_set_state, struct sock *sk, u8 to)
 	if (cc->mode == CC_UNDECIDED)
 		return;
 	CC_BY_MODE(sk, paced_mode_change_state(sk, from, to), reno_mode_change_state(sk, from, to));
-	if (to >= TCP_CA_Recovery && from < TCP_CA_Recovery)
+	if (to >= TCP_CA_Recovery && from < TCP_CA_Recovery) {
 		cc->losses++;
+		report_totals(0, 0, 1);
+	}
 	/* A timeout has no ACK to report it. */
 	if (to == TCP_CA_Loss && cc->flow_id)
 		report_flow(sk, to, 0, 0);

@@ -16,6 +16,13 @@ struct {
 	__type(value, struct knee_flow);
 } knee_flows SEC(".maps");
 
+struct {
+	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
+	__uint(max_entries, 1);
+	__type(key, u32);
+	__type(value, struct knee_totals);
+} knee_totals SEC(".maps");
+
 /* Each reader brings a ring of its own, so readers do not steal from each other. */
 struct {
 	__uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);
@@ -83,9 +90,27 @@ KNEE_INLINE void report_to_readers(struct knee_flow *flow)
 			continue;
 		ring = bpf_map_lookup_elem(&knee_rings, &slot);
 		/* Readers poll: a wake-up for each ACK would cost more than the ACK. */
-		if (ring && bpf_ringbuf_output(ring, flow, sizeof(*flow), BPF_RB_NO_WAKEUP))
-			__sync_fetch_and_add(&knee_control.readers[i].lost, 1);
+		if (!ring || !bpf_ringbuf_output(ring, flow, sizeof(*flow), BPF_RB_NO_WAKEUP))
+			continue;
+		__sync_fetch_and_add(&knee_control.readers[i].lost, 1);
+		__sync_fetch_and_add(&knee_control.events_lost, 1);
 	}
+}
+
+/* The adds are atomic since a softirq can interrupt a callback on the same CPU. */
+KNEE_INLINE void report_totals(u32 acked, u32 marked, u32 losses)
+{
+	u32 zero = 0;
+	struct knee_totals *totals = bpf_map_lookup_elem(&knee_totals, &zero);
+
+	if (!totals)
+		return;
+	if (acked)
+		__sync_fetch_and_add(&totals->acked, acked);
+	if (marked)
+		__sync_fetch_and_add(&totals->marked, marked);
+	if (losses)
+		__sync_fetch_and_add(&totals->losses, losses);
 }
 
 /* A flow enters the table when its first data is acknowledged, so mere receivers stay out. */

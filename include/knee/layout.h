@@ -9,7 +9,7 @@
 #include "knee/types.h"
 
 #define KNEE_MAGIC 0x6b6e6565U /* "knee" */
-#define KNEE_LAYOUT 1
+#define KNEE_LAYOUT 2
 
 #define KNEE_PREFIX "knee_"
 #define KNEE_NAME_SIZE 16 /* the kernel's TCP_CA_NAME_MAX */
@@ -25,11 +25,12 @@ enum knee_kind {
 	KNEE_MARKER = 2,
 };
 
-/* Who loaded a controller, and so who may clear it away. */
+/* Who loaded a program, and so who may clear it away. */
 enum knee_owner {
 	KNEE_OWNER_USER,
 	KNEE_OWNER_STANDING_LAB,
 	KNEE_OWNER_RUN,
+	KNEE_OWNER_DAEMON,
 };
 
 /* Written by the loader before the program can run. It keeps this form in every layout. */
@@ -55,14 +56,24 @@ struct knee_control {
 	struct knee_identity identity;
 	u64 params[KNEE_MAX_PARAMS]; /* the algorithm's own struct, of u64 members only */
 
+	u64 build;	       /* a hash of the object file, which tells when an upgrade is due */
+	u64 link_shape;	       /* markers: a hash of the defaults last taken from the interface */
 	u32 table_map_id;      /* knee_flows or knee_sources */
 	u32 rings_map_id;      /* controllers */
-	u32 state_map_id;      /* markers */
+	u32 state_map_id;      /* knee_state, or a controller's knee_totals */
 	u32 link_header_bytes; /* markers: 14 on Ethernet, 0 where packets begin with IP */
 
 	struct knee_reader readers[KNEE_MAX_READERS];
 	u64 flows_started;
 	u64 flows_untracked; /* found knee_flows full */
+	u64 events_lost;     /* by all readers, past and present */
+};
+
+/* One CPU's part of all that a controller's flows have met, tracked or not. */
+struct knee_totals {
+	u64 acked; /* segments */
+	u64 marked;
+	u64 losses; /* episodes of recovery */
 };
 
 /* Addresses are IPv6, with IPv4 mapped as ::ffff:a.b.c.d. Ports are in host order. */

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "algo/algorithm.h"
 
+#include "base/memory.h"
+
 #include <string.h>
 #include <strings.h>
 
@@ -40,6 +42,14 @@ struct text algorithm_full_name(const struct algorithm *algorithm)
 			   algorithm->name);
 }
 
+u64 algorithm_build(const struct algorithm *algorithm)
+{
+	size_t size;
+	const void *bytes = algorithm->object(&size);
+
+	return memory_hash(bytes, size);
+}
+
 int param_parse(const struct param *param, const char *text, u64 *value)
 {
 	if (!param->choices)
@@ -56,6 +66,18 @@ int param_parse(const struct param *param, const char *text, u64 *value)
 	}
 	return fail_usage("'%.40s' is not a choice; choose from %s", text,
 			  param_format_range(param).s);
+}
+
+/* A segment's size is always given in bytes. */
+int param_require_unit(const struct param *param, const char *value)
+{
+	bool bare = *value && !value[strspn(value, "0123456789.")] && value[strspn(value, "0.")];
+
+	if (bare && param->unit == UNIT_RATE)
+		return fail_usage("'%.40s' needs a unit, as in 30mbit", value);
+	if (bare && param->unit == UNIT_SIZE && strcmp(param->name, "mss") != 0)
+		return fail_usage("'%.40s' needs a unit, as in 128kb or 1500b", value);
+	return 0;
 }
 
 struct text param_format(const struct param *param, u64 value)

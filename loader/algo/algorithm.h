@@ -40,7 +40,12 @@ const struct param *algorithm_param(const struct algorithm *algorithm, const cha
 /* The name that the kernel and its tools show. */
 struct text algorithm_full_name(const struct algorithm *algorithm);
 
+/* Differs between builds whose objects differ. */
+u64 algorithm_build(const struct algorithm *algorithm);
+
 int param_parse(const struct param *param, const char *text, u64 *value);
+/* Refuses a bare rate or size, as a file must. */
+int param_require_unit(const struct param *param, const char *value);
 struct text param_format(const struct param *param, u64 value);
 struct text param_format_range(const struct param *param);
 

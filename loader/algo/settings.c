@@ -59,6 +59,18 @@ int settings_parse_pair(struct settings *settings, const char *name, const char 
 	return 0;
 }
 
+int settings_parse_entry(struct settings *settings, const char *name, const char *value)
+{
+	struct settings one = {};
+
+	if (settings_parse_pair(&one, name, value))
+		return -1;
+	if (param_require_unit(one.items[0].param, value))
+		return fail_within("%s", name);
+	put(settings, one.items[0]);
+	return 0;
+}
+
 int settings_parse(struct settings *settings, const char *assignment)
 {
 	const char *equals = strchr(assignment, '=');
@@ -81,6 +93,13 @@ void settings_put(struct settings *settings, const struct algorithm *algorithm, 
 		put(settings, (struct setting){ algorithm, param, value });
 }
 
+void settings_put_defaults(struct settings *settings, const struct algorithm *algorithm)
+{
+	for (const struct param *param = algorithm->params; param->name; param++)
+		if (!param->automatic)
+			put(settings, (struct setting){ algorithm, param, param->initial });
+}
+
 void settings_merge(struct settings *settings, const struct settings *overrides)
 {
 	for (size_t i = 0; i < overrides->count; i++)
@@ -93,6 +112,14 @@ void settings_update(struct settings *settings, const struct settings *overrides
 		for (size_t j = 0; j < overrides->count; j++)
 			if (settings->items[i].param == overrides->items[j].param)
 				settings->items[i] = overrides->items[j];
+}
+
+bool settings_has(const struct settings *settings, const struct param *param)
+{
+	for (size_t i = 0; i < settings->count; i++)
+		if (settings->items[i].param == param)
+			return true;
+	return false;
 }
 
 bool settings_name(const struct settings *settings, const struct algorithm *algorithm)

@@ -23,12 +23,17 @@ struct settings {
 int settings_parse(struct settings *settings, const char *assignment);
 /* The same, with OWNER.NAME and VALUE apart. */
 int settings_parse_pair(struct settings *settings, const char *name, const char *value);
+/* The same from a file, which must give units where tc would guess them. */
+int settings_parse_entry(struct settings *settings, const char *name, const char *value);
 /* Does nothing if the algorithm has no such parameter. */
 void settings_put(struct settings *settings, const struct algorithm *algorithm, const char *name,
 		  u64 value);
+/* All but those that come from the interface. */
+void settings_put_defaults(struct settings *settings, const struct algorithm *algorithm);
 void settings_merge(struct settings *settings, const struct settings *overrides);
 /* As settings_merge, but only for the parameters that it has already. */
 void settings_update(struct settings *settings, const struct settings *overrides);
+bool settings_has(const struct settings *settings, const struct param *param);
 bool settings_name(const struct settings *settings, const struct algorithm *algorithm);
 
 void settings_defaults(const struct algorithm *algorithm, u64 *params);

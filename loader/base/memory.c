@@ -35,3 +35,12 @@ char *memory_copy_text(const char *text)
 {
 	return checked(strdup(text));
 }
+
+unsigned long long memory_hash(const void *bytes, size_t size)
+{
+	unsigned long long hash = 0xcbf29ce484222325ULL;
+
+	for (size_t i = 0; i < size; i++)
+		hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3ULL;
+	return hash;
+}

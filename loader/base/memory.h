@@ -10,6 +10,8 @@ void *memory_resize(void *block, size_t count, size_t size);
 
 char *memory_copy_text(const char *text);
 
+/* FNV-1a: it tells contents apart, and is no defence against a forger. */
+unsigned long long memory_hash(const void *bytes, size_t size);
 /* Room for one more item in an array that only this function has grown. */
 void *memory_grow(void *items, size_t count, size_t size);
 

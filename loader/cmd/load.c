@@ -11,7 +11,7 @@ static int change(void)
 		return -1;
 	for (size_t i = 0; i < wanted.count; i++)
 		cli_note("%s %s", algorithm_full_name(wanted.items[i].algorithm).s,
-			 wanted.items[i].changed ? "loaded" : "was loaded already");
+			 loadout_outcome(&wanted.items[i]));
 	return 0;
 }
 

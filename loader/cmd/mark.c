@@ -17,14 +17,12 @@ static int change(void)
 	struct link link;
 
 	if (netlink_find_link(interface, &link) ||
-	    marker_attach(&link, algorithm, &settings, &marker))
+	    marker_attach(&link, algorithm, &settings, KNEE_OWNER_USER, &marker))
 		return fail_within("cannot mark %.40s", interface);
 	cli_note("%s marks %s at %s", algorithm->name, link.name,
 		 units_format(UNIT_RATE, marker_rate_bps(&marker)).s);
-	if (marker.filter.preceded)
-		cli_note(
-			"another filter on %s runs first, and may keep packets from the marker; move it to a priority above %u",
-			link.name, marker.filter.priority);
+	if (marker_check_order(&marker))
+		cli_note("%s", error_text());
 	marker_close(&marker);
 	return 0;
 }

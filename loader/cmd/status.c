@@ -25,6 +25,15 @@ static double percent_marked(struct json_object *object)
 	return 100 * (double)count_of(object, "marked") / fmax((double)count_of(object, "seen"), 1);
 }
 
+static struct text remarks(struct json_object *object)
+{
+	return text_format("%s%s",
+			   strcmp(text_of(object, "owner"), "daemon") ? "" : ", kept by the daemon",
+			   json_object_get_boolean(json_object_object_get(object, "current")) ?
+				   "" :
+				   ", from another build");
+}
+
 /* As `knee set` would take them. */
 static void print_params(struct json_object *object, enum knee_kind kind)
 {
@@ -45,7 +54,8 @@ static void print_params(struct json_object *object, enum knee_kind kind)
 
 static void print_controller(struct json_object *controller)
 {
-	printf("controller %s (%s)\n", text_of(controller, "name"), text_of(controller, "state"));
+	printf("controller %s (%s)%s\n", text_of(controller, "name"), text_of(controller, "state"),
+	       remarks(controller).s);
 	if (text_of(controller, "error")) {
 		printf("  %s\n", text_of(controller, "error"));
 		return;
@@ -54,6 +64,8 @@ static void print_controller(struct json_object *controller)
 	printf("  flows %llu, without ECN %llu, ever %llu, untracked %llu\n",
 	       count_of(controller, "flows"), count_of(controller, "flows_without_ecn"),
 	       count_of(controller, "flows_started"), count_of(controller, "flows_untracked"));
+	printf("  acknowledged %llu, marked %llu, losses %llu\n", count_of(controller, "acked"),
+	       count_of(controller, "marked"), count_of(controller, "losses"));
 }
 
 static void print_sources(struct json_object *sources)
@@ -77,7 +89,8 @@ static void print_marker(struct json_object *marker)
 {
 	struct json_object *qdisc = json_object_object_get(marker, "qdisc");
 
-	printf("marker %s on %s\n", text_of(marker, "name"), text_of(marker, "interface"));
+	printf("marker %s on %s%s\n", text_of(marker, "name"), text_of(marker, "interface"),
+	       remarks(marker).s);
 	if (text_of(marker, "error")) {
 		printf("  %s\n", text_of(marker, "error"));
 		return;

@@ -11,6 +11,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/stop.h"
 #include "kernel/host.h"
 
 #define RUN_SUFFIX ".r"
@@ -83,7 +84,7 @@ struct controller *controllers_find(const struct controllers *all,
 		const struct knee_identity *identity = &all->items[i].instance.control->identity;
 
 		if (all->items[i].registered && identity->owner != KNEE_OWNER_RUN &&
-		    !strncmp(identity->name, algorithm->name, sizeof(identity->name)))
+		    instance_is(&all->items[i].instance, algorithm))
 			return &all->items[i];
 	}
 	return NULL;
@@ -118,17 +119,10 @@ static int rename_in_object(char *bytes, size_t size, const char *from, const ch
 	return 0;
 }
 
-static int register_object(struct bpf_object *object, const struct algorithm *algorithm,
-			   enum knee_owner owner, struct controller *controller)
+static int register_ops(struct bpf_map *ops, struct controller *controller)
 {
-	struct bpf_map *ops =
-		bpf_object__find_map_by_name(object, algorithm_full_name(algorithm).s);
-	struct knee_identity *identity = &controller->instance.control->identity;
-	struct bpf_link *link;
+	struct bpf_link *link = bpf_map__attach_struct_ops(ops);
 
-	identity->owner = owner;
-	identity->ops_map_id = object_id_of_map(bpf_map__fd(ops));
-	link = bpf_map__attach_struct_ops(ops);
 	if (!link && errno == EEXIST)
 		return fail(
 			"another tool has registered a controller of that name; `bpftool struct_ops` shows it");
@@ -141,8 +135,37 @@ static int register_object(struct bpf_object *object, const struct algorithm *al
 	return 0;
 }
 
-int controller_load(const struct algorithm *algorithm, const struct settings *settings,
-		    enum knee_owner owner, struct controller *controller)
+static void *unregister_in_thread(void *controller)
+{
+	controller_unregister(controller);
+	return NULL;
+}
+
+/*
+ * A name cannot be registered twice, and new sockets fail to get it while it is free. Unregistering
+ * frees it at once but returns only after an RCU grace period, so a thread does that waiting.
+ */
+static int take_over(struct bpf_map *ops, struct controller *old, struct controller *controller)
+{
+	struct text name = instance_name(&old->instance);
+	bool joined = false;
+	pthread_t thread;
+	int status;
+
+	if (stop_spawn_thread(&thread, unregister_in_thread, old))
+		return -1;
+	while (!joined && host_has_controller(name.s))
+		joined = !pthread_tryjoin_np(thread, NULL);
+	status = joined && old->registered ? fail("the kernel would not unregister the old one") :
+					     register_ops(ops, controller);
+	if (!joined)
+		pthread_join(thread, NULL);
+	return status;
+}
+
+/* `old` may be NULL. */
+static int load(const struct algorithm *algorithm, const struct settings *settings,
+		enum knee_owner owner, struct controller *old, struct controller *controller)
 {
 	struct text name = algorithm_full_name(algorithm);
 	struct bpf_object *object = NULL;
@@ -154,14 +177,60 @@ int controller_load(const struct algorithm *algorithm, const struct settings *se
 	if (!host_require_btf() &&
 	    !rename_in_object(bytes, size, name.s, controller_kernel_name(algorithm, owner).s))
 		object = object_load(name.s, bytes, size);
-	if (object && !instance_create(object, algorithm, settings, &controller->instance))
-		register_object(object, algorithm, owner, controller);
+	if (object && !instance_create(object, algorithm, settings, owner, &controller->instance)) {
+		struct bpf_map *ops = bpf_object__find_map_by_name(object, name.s);
+
+		controller->instance.control->identity.ops_map_id =
+			object_id_of_map(bpf_map__fd(ops));
+		if (old)
+			take_over(ops, old, controller);
+		else
+			register_ops(ops, controller);
+	}
 	object_close(object);
 	free(bytes);
 	if (controller->registered)
 		return 0;
 	instance_close(&controller->instance);
 	return fail_within("cannot load %s", name.s);
+}
+
+int controller_load(const struct algorithm *algorithm, const struct settings *settings,
+		    enum knee_owner owner, struct controller *controller)
+{
+	return load(algorithm, settings, owner, NULL, controller);
+}
+
+int controller_replace(struct controller *old, const struct algorithm *algorithm,
+		       const struct settings *settings, enum knee_owner owner)
+{
+	struct text name = algorithm_full_name(algorithm);
+	struct controller controller;
+	struct settings all = {};
+
+	instance_read_settings(&old->instance, &all);
+	settings_merge(&all, settings);
+	if (load(algorithm, &all, owner, old, &controller))
+		return -1;
+	instance_close(&controller.instance);
+	/* A namespace holds its default by a pointer. The same name again moves it to the new one.
+	 */
+	if (host_defaults_to(name.s) && host_write_sysctl(HOST_DEFAULT_CONTROLLER, name.s))
+		return fail_within(
+			"%s is replaced, but this namespace's default is still the old one",
+			name.s);
+	return 0;
+}
+
+int controller_refuse_if_default(const struct controller *controller)
+{
+	struct text name = instance_name(&controller->instance);
+
+	if (!host_defaults_to(name.s))
+		return 0;
+	return fail(
+		"cannot unload %s: it is this namespace's default; choose another with `sysctl -w net.ipv4.tcp_congestion_control=reno`",
+		name.s);
 }
 
 int controller_unregister(struct controller *controller)
@@ -212,6 +281,28 @@ long controller_read_flows(const struct controller *controller, struct knee_flow
 	free(keys);
 	*flows = values;
 	return count;
+}
+
+struct knee_totals controller_read_totals(const struct controller *controller)
+{
+	int fd = bpf_map_get_fd_by_id(controller->instance.control->state_map_id);
+	int cpus = libbpf_num_possible_cpus();
+	struct knee_totals sum = {}, *parts;
+	u32 zero = 0;
+
+	if (fd < 0)
+		return sum;
+	parts = memory_zeroed(cpus > 0 ? (size_t)cpus : 0, sizeof(*parts));
+	if (cpus > 0)
+		bpf_map_lookup_elem(fd, &zero, parts);
+	for (int i = 0; i < cpus; i++) {
+		sum.acked += parts[i].acked;
+		sum.marked += parts[i].marked;
+		sum.losses += parts[i].losses;
+	}
+	free(parts);
+	close(fd);
+	return sum;
 }
 
 bool controller_has_flows(const struct controller *controller)

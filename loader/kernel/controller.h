@@ -26,16 +26,24 @@ struct controller *controllers_find(const struct controllers *all,
 /* A lab run loads copies of its own under another name, and so never touches the host's. */
 struct text controller_kernel_name(const struct algorithm *algorithm, enum knee_owner owner);
 
-/* These three need host_lock. */
+/* These four need host_lock. */
 int controller_load(const struct algorithm *algorithm, const struct settings *settings,
 		    enum knee_owner owner, struct controller *controller);
+/* Puts this build's in the old one's place, with its parameters and then the settings. The old one
+ * stays if the new one will not load, and in any case serves its open connections. */
+int controller_replace(struct controller *old, const struct algorithm *algorithm,
+		       const struct settings *settings, enum knee_owner owner);
 int controller_unregister(struct controller *controller);
 int controllers_unregister_owned(enum knee_owner owner);
 
+/* The kernel would go on handing it to new sockets, under a name that nobody could list. */
+int controller_refuse_if_default(const struct controller *controller);
 /* The kernel frees a controller some time after its last socket. This waits a while for that. */
 void controller_await_release(u32 ops_map_id);
 
 bool controller_has_flows(const struct controller *controller);
+/* Zeros if the controller has gone. */
+struct knee_totals controller_read_totals(const struct controller *controller);
 /* Returns how many; the caller frees them. */
 long controller_read_flows(const struct controller *controller, struct knee_flow **flows);
 

@@ -59,22 +59,31 @@ static void release_slot(struct knee_control *control, int rings_fd, u32 slot)
 	__atomic_store_n(&control->readers[slot].pid, 0, __ATOMIC_RELEASE);
 }
 
-/* Also frees the slots of readers that were killed. */
+void events_sweep(const struct instance *controller)
+{
+	struct knee_control *control = controller->control;
+	int rings_fd = bpf_map_get_fd_by_id(control->rings_map_id);
+
+	if (rings_fd < 0)
+		return;
+	for (u32 i = 0; i < KNEE_MAX_READERS; i++) {
+		pid_t pid = (pid_t)control->readers[i].pid;
+
+		if (pid && kill(pid, 0) && errno == ESRCH)
+			release_slot(control, rings_fd, i);
+	}
+	close(rings_fd);
+}
+
 static int claim_slot(struct subscription *subscription, int ring_fd)
 {
 	struct knee_control *control = subscription->instance.control;
 	u32 *slot = &subscription->slot;
 	int code;
 
-	*slot = KNEE_MAX_READERS;
-	for (u32 i = KNEE_MAX_READERS; i--;) {
-		pid_t pid = (pid_t)control->readers[i].pid;
-
-		if (pid && kill(pid, 0) && errno == ESRCH)
-			release_slot(control, subscription->rings_fd, i);
-		if (!control->readers[i].pid)
-			*slot = i;
-	}
+	events_sweep(&subscription->instance);
+	for (*slot = 0; *slot < KNEE_MAX_READERS && control->readers[*slot].pid;)
+		++*slot;
 	if (*slot == KNEE_MAX_READERS)
 		return fail("%s has %d readers of every ACK already; end one, or use --interval",
 			    instance_name(&subscription->instance).s, KNEE_MAX_READERS);

@@ -17,6 +17,9 @@ void events_close(struct events *events);
 /* Makes the subscriptions match the list: new controllers join, and those that have gone leave. */
 int events_follow(struct events *events, const struct controllers *controllers);
 void events_drain(struct events *events);
+/* Frees the slots of readers that were killed, for which each ACK would go on paying. It needs
+ * host_lock. */
+void events_sweep(const struct instance *controller);
 /* Events that found the ring full, since it was opened. */
 u64 events_lost(const struct events *events);
 

@@ -15,6 +15,7 @@
 
 #define BTF_PATH "/sys/kernel/btf/vmlinux"
 #define LOCK_PATH "/run/knee.lock"
+#define DAEMON_LOCK_PATH "/run/knee-daemon.lock"
 /* A holder needs a second at most, or a minute under an emulator. Longer, and it is stopped. */
 #define LOCK_PATIENCE_NS (120 * NS_PER_S)
 
@@ -67,6 +68,14 @@ int host_write_sysctl(const char *path, const char *value)
 	return length < 0 ? fail_code(code, "cannot write /proc/sys/%s", path) : 0;
 }
 
+bool host_defaults_to(const char *controller)
+{
+	char name[64];
+
+	return !host_read_sysctl(HOST_DEFAULT_CONTROLLER, name, sizeof(name)) &&
+	       !strcmp(name, controller);
+}
+
 bool host_has_controller(const char *name)
 {
 	char available[2048];
@@ -76,34 +85,44 @@ bool host_has_controller(const char *name)
 	       text_has_word(available, name);
 }
 
-/* The holder removes the file, so a lock counts only while the path still leads to it. */
-static bool try_lock(int fd)
+/*
+ * Returns 1 and the locked file in *fd, or 0 if another has it. The holder removes the file, so a
+ * lock counts only while the path still leads to it.
+ */
+static int try_lock(const char *path, int *fd)
 {
+	int opened = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
 	struct stat held, named;
 
-	return !flock(fd, LOCK_EX | LOCK_NB) && !fstat(fd, &held) && !stat(LOCK_PATH, &named) &&
-	       held.st_ino == named.st_ino;
+	if (opened < 0)
+		return fail_code(errno, "cannot open %s", path);
+	if (!flock(opened, LOCK_EX | LOCK_NB) && !fstat(opened, &held) && !stat(path, &named) &&
+	    held.st_ino == named.st_ino) {
+		*fd = opened;
+		return 1;
+	}
+	close(opened);
+	return 0;
+}
+
+static int await_lock(const char *path, u64 patience_ns, int *fd)
+{
+	u64 deadline_ns = clock_now_ns() + patience_ns;
+	int locked;
+
+	while (!(locked = try_lock(path, fd)) && clock_now_ns() < deadline_ns)
+		clock_sleep(5 * NS_PER_MS);
+	return locked;
 }
 
 int host_lock(void)
 {
-	u64 deadline_ns = clock_now_ns() + LOCK_PATIENCE_NS;
+	int locked = lock_fd < 0 ? await_lock(LOCK_PATH, LOCK_PATIENCE_NS, &lock_fd) : 1;
 
-	while (lock_fd < 0) {
-		int fd = open(LOCK_PATH, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
-
-		if (fd < 0)
-			return fail_code(errno, "cannot open " LOCK_PATH);
-		if (try_lock(fd)) {
-			lock_fd = fd;
-			break;
-		}
-		close(fd);
-		if (clock_now_ns() > deadline_ns)
-			return fail("another knee command holds " LOCK_PATH
-				    "; let it go on, or end it");
-		clock_sleep(5 * NS_PER_MS);
-	}
+	if (locked <= 0)
+		return locked ? -1 :
+				fail("another knee command holds " LOCK_PATH
+				     "; let it go on, or end it");
 	lock_depth++;
 	return 0;
 }
@@ -115,4 +134,21 @@ void host_unlock(void)
 	unlink(LOCK_PATH);
 	close(lock_fd);
 	lock_fd = -1;
+}
+
+/* One that was killed just now may take a moment to let go. */
+int host_claim_daemon(void)
+{
+	int fd = -1;
+
+	if (!await_lock(DAEMON_LOCK_PATH, NS_PER_S, &fd))
+		return fail("a daemon is running already (it holds " DAEMON_LOCK_PATH
+			    "); send it SIGHUP to reread its file, or stop it first");
+	return fd;
+}
+
+void host_release_daemon(int claim)
+{
+	unlink(DAEMON_LOCK_PATH);
+	close(claim);
 }

@@ -14,11 +14,16 @@ int host_require_btf(void);
 int host_read_sysctl(const char *path, char *value, size_t size);
 int host_write_sysctl(const char *path, const char *value);
 
+#define HOST_DEFAULT_CONTROLLER "net/ipv4/tcp_congestion_control"
+bool host_defaults_to(const char *controller);
 /* Whether the kernel has a controller of this name now. */
 bool host_has_controller(const char *name);
 
 /* Waits for other knee commands to finish their changes. Calls may nest. */
 int host_lock(void);
 void host_unlock(void);
+/* Makes this process the machine's one daemon, or fails. Returns what host_release_daemon takes. */
+int host_claim_daemon(void);
+void host_release_daemon(int claim);
 
 #endif

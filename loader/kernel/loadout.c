@@ -39,76 +39,95 @@ void loadout_add_all(struct loadout *loadout)
 			loadout_add(loadout, algorithm->name);
 }
 
-static int check_present(const struct controller *present, const struct settings *settings,
-			 enum knee_owner owner)
+const char *loadout_outcome(const struct loadout_item *item)
+{
+	if (item->reset)
+		return "replaces another build's, whose parameters it could not read; open flows keep the old one";
+	if (item->replaced)
+		return "replaces another build's; open flows keep the old one";
+	return item->changed ? "loaded" : "was loaded already";
+}
+
+static int check_for_lab(const struct controller *present, const struct settings *settings)
 {
 	if (instance_require_layout(&present->instance))
 		return -1;
-	if (owner != KNEE_OWNER_USER && settings_name(settings, present->instance.algorithm))
+	if (settings_name(settings, present->instance.algorithm))
 		return fail(
 			"%s is loaded for the whole machine, so a lab will not tune it; use `knee set`",
 			instance_name(&present->instance).s);
 	return 0;
 }
 
-static int load_missing(struct loadout *loadout, const struct controllers *all,
-			const struct settings *settings, enum knee_owner owner)
+/* Replacing comes last, since it alone cannot be undone. */
+static int load_each(struct loadout *loadout, const struct controllers *all,
+		     const struct settings *settings, enum knee_owner owner,
+		     struct controller *loaded)
 {
-	struct controller loaded[LOADOUT_MAX] = {};
-	int status = 0;
-
-	for (size_t i = 0; i < loadout->count && !status; i++) {
+	for (size_t i = 0; i < loadout->count; i++) {
 		struct loadout_item *item = &loadout->items[i];
 		const struct controller *present = controllers_find(all, item->algorithm);
 
 		item->changed = !present;
-		status = present ? check_present(present, settings, owner) :
-				   controller_load(item->algorithm, settings, owner, &loaded[i]);
+		if (!present && controller_load(item->algorithm, settings, owner, &loaded[i]))
+			return -1;
+		if (present && owner == KNEE_OWNER_STANDING_LAB && check_for_lab(present, settings))
+			return -1;
 	}
-	error_hold(true);
-	for (size_t i = 0; i < loadout->count; i++) {
-		if (status)
-			controller_unregister(&loaded[i]);
-		instance_close(&loaded[i].instance);
+	for (size_t i = 0; i < loadout->count && owner != KNEE_OWNER_STANDING_LAB; i++) {
+		struct loadout_item *item = &loadout->items[i];
+		struct controller *present = controllers_find(all, item->algorithm);
+		struct knee_identity *identity =
+			present ? &present->instance.control->identity : NULL;
+
+		if (!present)
+			continue;
+		if (identity->owner == KNEE_OWNER_STANDING_LAB)
+			identity->owner = owner;
+		if (instance_is_current(&present->instance))
+			continue;
+		if (controller_replace(present, item->algorithm, settings, identity->owner))
+			return -1;
+		item->changed = item->replaced = true;
+		item->reset = !present->instance.algorithm && item->algorithm->params[0].name;
 	}
-	error_hold(false);
-	return status;
+	return 0;
 }
 
 int loadout_load(struct loadout *loadout, const struct settings *settings, enum knee_owner owner)
 {
+	struct controller loaded[LOADOUT_MAX] = {};
 	struct controllers all;
 	int status;
 
 	if (controllers_scan(&all))
 		return -1;
-	status = load_missing(loadout, &all, settings, owner);
-	for (size_t i = 0; i < loadout->count && !status && owner == KNEE_OWNER_USER; i++) {
+	status = load_each(loadout, &all, settings, owner, loaded);
+	error_hold(true);
+	for (size_t i = 0; i < loadout->count; i++) {
 		struct controller *present = controllers_find(&all, loadout->items[i].algorithm);
 
-		if (!present)
-			continue;
-		settings_apply(settings, present->instance.algorithm,
-			       present->instance.control->params);
-		present->instance.control->identity.owner = owner;
+		if (status)
+			controller_unregister(&loaded[i]);
+		else if (present)
+			settings_apply(settings, present->instance.algorithm,
+				       present->instance.control->params);
+		instance_close(&loaded[i].instance);
 	}
+	error_hold(false);
 	controllers_close(&all);
 	return status;
 }
 
-/* The kernel would go on handing it to new sockets, under a name that nobody could list. */
 static int refuse_if_default(const struct loadout *loadout, const struct controllers *all)
 {
-	char name[KNEE_NAME_SIZE + 1];
+	for (size_t i = 0; i < loadout->count; i++) {
+		const struct controller *present =
+			controllers_find(all, loadout->items[i].algorithm);
 
-	if (host_read_sysctl("net/ipv4/tcp_congestion_control", name, sizeof(name)))
-		return -1;
-	for (size_t i = 0; i < loadout->count; i++)
-		if (controllers_find(all, loadout->items[i].algorithm) &&
-		    !strcmp(name, algorithm_full_name(loadout->items[i].algorithm).s))
-			return fail(
-				"cannot unload %s: it is this namespace's default; choose another with `sysctl -w net.ipv4.tcp_congestion_control=reno`",
-				name);
+		if (present && controller_refuse_if_default(present))
+			return -1;
+	}
 	return 0;
 }
 

@@ -9,8 +9,10 @@
 
 struct loadout_item {
 	const struct algorithm *algorithm;
-	bool changed; /* loaded, or unloaded, just now */
-	long flows;   /* left open on one that was unloaded */
+	bool changed;  /* loaded, or unloaded, just now */
+	bool replaced; /* it took the place of another build's */
+	bool reset;    /* and could not read that one's parameters */
+	long flows;    /* left open on one that was unloaded */
 };
 
 struct loadout {
@@ -24,7 +26,13 @@ void loadout_add_main(struct loadout *loadout);
 void loadout_add_all(struct loadout *loadout);
 bool loadout_has(const struct loadout *loadout, const struct algorithm *algorithm);
 
-/* Both need host_lock. A user's load takes over what a lab loaded; a lab never tunes a user's. */
+/* What loading did to the item, as words to follow its name. */
+const char *loadout_outcome(const struct loadout_item *item);
+
+/*
+ * Both need host_lock. A user or the daemon takes over what a lab loaded, and replaces what another
+ * build loaded; a lab does neither, and never tunes what is not its own.
+ */
 int loadout_load(struct loadout *loadout, const struct settings *settings, enum knee_owner owner);
 int loadout_unload(struct loadout *loadout);
 

@@ -87,9 +87,9 @@ static void put_clamped(struct settings *settings, const struct algorithm *algor
 		settings_put(settings, algorithm, name, clamp_u64(value, param->min, param->max));
 }
 
-/* The defaults that the table calls automatic. */
+/* The defaults that the table calls automatic, and a hash of them. */
 static int settings_from_link(const struct link *link, const struct algorithm *algorithm,
-			      struct settings *settings)
+			      struct settings *settings, u64 *shape)
 {
 	struct qdisc qdisc;
 
@@ -97,6 +97,27 @@ static int settings_from_link(const struct link *link, const struct algorithm *a
 		return -1;
 	put_clamped(settings, algorithm, "size", link->mtu + link->header_bytes);
 	put_clamped(settings, algorithm, "buffer", qdisc.limit_bytes);
+	*shape = memory_hash((u64[]){ link->mtu, qdisc.limit_bytes }, 2 * sizeof(u64));
+	return 0;
+}
+
+int marker_follow_link(const struct marker *marker, const struct settings *settings, bool all)
+{
+	const struct instance *instance = &marker->instance;
+	struct settings wanted = {};
+	u64 shape;
+
+	if (settings_from_link(&marker->link, instance->algorithm, &wanted, &shape))
+		return -1;
+	if (all) {
+		settings_put_defaults(&wanted, instance->algorithm);
+		settings_merge(&wanted, settings);
+	} else {
+		settings_update(&wanted, settings);
+	}
+	if (all || shape != instance->control->link_shape)
+		settings_apply(&wanted, instance->algorithm, instance->control->params);
+	instance->control->link_shape = shape;
 	return 0;
 }
 
@@ -120,34 +141,39 @@ static int install(struct bpf_object *object, struct marker *marker, bool owns_c
 }
 
 int marker_attach(const struct link *link, const struct algorithm *algorithm,
-		  const struct settings *settings, struct marker *marker)
+		  const struct settings *settings, enum knee_owner owner, struct marker *marker)
 {
 	int found = marker_find(link, marker), status;
+	bool same = found > 0 && instance_is(&marker->instance, algorithm);
+	bool owns_clsact = found > 0 && marker->instance.control->identity.made_clsact;
 	struct settings all = {};
 	struct bpf_object *object;
 	const void *bytes;
-	bool owns_clsact;
 	size_t size;
+	u64 shape;
 
-	if (found < 0)
-		return -1;
-	if (found && marker->instance.algorithm == algorithm) {
+	if (same && instance_is_current(&marker->instance)) {
 		settings_apply(settings, algorithm, marker->instance.control->params);
 		return 0;
 	}
-	owns_clsact = found && marker->instance.control->identity.made_clsact;
+	status = found < 0 ? -1 : settings_from_link(link, algorithm, &all, &shape);
+	if (same) {
+		instance_read_settings(&marker->instance, &all);
+		owner = marker->instance.control->identity.owner;
+	}
 	marker_close(marker);
-	if (settings_from_link(link, algorithm, &all))
+	if (status)
 		return -1;
 	settings_merge(&all, settings);
-
 	bytes = algorithm->object(&size);
 	object = object_load(KNEE_PREFIX "marker", bytes, size);
 	if (!object)
 		return -1;
-	status = instance_create(object, algorithm, &all, &marker->instance);
-	if (!status)
+	status = instance_create(object, algorithm, &all, owner, &marker->instance);
+	if (!status) {
+		marker->instance.control->link_shape = shape;
 		status = install(object, marker, owns_clsact);
+	}
 	if (status)
 		marker_close(marker);
 	object_close(object);
@@ -161,6 +187,15 @@ int marker_detach(const struct marker *marker)
 	if (marker->instance.control->identity.made_clsact)
 		return filter_remove_empty_clsact(marker->link.index);
 	return 0;
+}
+
+int marker_check_order(const struct marker *marker)
+{
+	if (!marker->filter.preceded)
+		return 0;
+	return fail(
+		"another filter on %s runs first, and may keep packets from the marker; move it to a priority above %u",
+		marker->link.name, marker->filter.priority);
 }
 
 u64 marker_rate_bps(const struct marker *marker)

@@ -31,11 +31,17 @@ int marker_find(const struct link *link, struct marker *marker);
 void marker_close(struct marker *marker);
 
 /* The settings must hold the rate. The same marker again only takes the settings, and keeps its
- * counters; another takes its place with no packet passing unseen. */
+ * counters and its owner. Another takes its place with no packet passing unseen; so does this
+ * build's in place of another's, whose parameters it keeps. */
 int marker_attach(const struct link *link, const struct algorithm *algorithm,
-		  const struct settings *settings, struct marker *marker);
+		  const struct settings *settings, enum knee_owner owner, struct marker *marker);
+/* If the interface's MTU or queue has changed, derives again the defaults that depend on them. The
+ * settings stand over those; with `all`, every other parameter returns to its default too. */
+int marker_follow_link(const struct marker *marker, const struct settings *settings, bool all);
 int marker_detach(const struct marker *marker);
 
+/* Fails if another tool's filter may keep packets from it. */
+int marker_check_order(const struct marker *marker);
 u64 marker_rate_bps(const struct marker *marker);
 int marker_read_stats(const struct marker *marker, struct knee_marker_stats *stats);
 /* Heaviest first. Returns how many; the caller frees them. */

@@ -56,6 +56,26 @@ struct nl_cache *netlink_qdiscs(void)
 	return code ? NULL : cache;
 }
 
+int netlink_watch_links(void)
+{
+	struct sockaddr_nl groups = { AF_NETLINK, .nl_groups = RTMGRP_LINK | RTMGRP_TC };
+	int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, NETLINK_ROUTE);
+
+	if (fd >= 0 && !bind(fd, (struct sockaddr *)&groups, sizeof(groups)))
+		return fd;
+	error_set(false, errno, "cannot follow the interfaces");
+	if (fd >= 0)
+		close(fd);
+	return -1;
+}
+
+/* An overflow of the socket is only one more sign of a change. */
+void netlink_drain(int watch)
+{
+	for (int i = 0; i < 4096 && (recv(watch, NULL, 0, MSG_TRUNC) >= 0 || errno == ENOBUFS); i++)
+		continue;
+}
+
 static int no_such_link(void)
 {
 	struct if_nameindex *all = if_nameindex();

@@ -27,6 +27,11 @@ int netlink_request(struct nl_msg *request, const char *action);
 /* Every interface's. NULL on failure; free it with nl_cache_free. */
 struct nl_cache *netlink_qdiscs(void);
 
+/* A descriptor that becomes readable when a link or a qdisc comes, goes or changes. */
+int netlink_watch_links(void);
+/* Discards what that descriptor has to tell. */
+void netlink_drain(int watch);
+
 int netlink_find_link(const char *name, struct link *link);
 int netlink_link_by_index(int index, struct link *link);
 

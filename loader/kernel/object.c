@@ -74,7 +74,8 @@ void *object_map_section(struct bpf_object *object, const char *section, size_t 
 }
 
 int instance_create(struct bpf_object *object, const struct algorithm *algorithm,
-		    const struct settings *settings, struct instance *instance)
+		    const struct settings *settings, enum knee_owner owner,
+		    struct instance *instance)
 {
 	struct knee_control *control =
 		object_map_section(object, KNEE_CONTROL_SECTION, sizeof(*control));
@@ -88,7 +89,9 @@ int instance_create(struct bpf_object *object, const struct algorithm *algorithm
 	settings_apply(settings, algorithm, control->params);
 	control->table_map_id = object_map_id(object, controller ? "knee_flows" : "knee_sources");
 	control->rings_map_id = object_map_id(object, "knee_rings");
-	control->state_map_id = object_map_id(object, "knee_state");
+	control->state_map_id = object_map_id(object, controller ? "knee_totals" : "knee_state");
+	control->build = algorithm_build(algorithm);
+	control->identity.owner = owner;
 	control->identity.layout = KNEE_LAYOUT;
 	control->identity.kind = algorithm->kind;
 	text_copy(control->identity.name, sizeof(control->identity.name), algorithm->name);
@@ -145,13 +148,41 @@ struct text instance_name(const struct instance *instance)
 	return name;
 }
 
+bool instance_is(const struct instance *instance, const struct algorithm *algorithm)
+{
+	const struct knee_identity *identity = &instance->control->identity;
+
+	return identity->kind == algorithm->kind &&
+	       !strncmp(identity->name, algorithm->name, sizeof(identity->name));
+}
+
+bool instance_is_current(const struct instance *instance)
+{
+	return instance->algorithm &&
+	       instance->control->build == algorithm_build(instance->algorithm);
+}
+
+void instance_read_settings(const struct instance *instance, struct settings *settings)
+{
+	if (!instance->algorithm)
+		return;
+	for (const struct param *param = instance->algorithm->params; param->name; param++) {
+		u64 value = instance->control->params[param->index];
+
+		/* Another build may have had a wider range. */
+		if (param->choices || (value >= param->min && value <= param->max))
+			settings_put(settings, instance->algorithm, param->name, value);
+	}
+}
+
 int instance_require_layout(const struct instance *instance)
 {
 	if (instance->algorithm)
 		return 0;
 	return fail(
-		"another build of knee loaded %s (map layout %u; this one has %u); remove it and load it again",
-		instance_name(instance).s, instance->control->identity.layout, KNEE_LAYOUT);
+		"another build of knee loaded %s (map layout %u; this one has %u); `knee %s` replaces it",
+		instance_name(instance).s, instance->control->identity.layout, KNEE_LAYOUT,
+		instance->control->identity.kind == KNEE_CONTROLLER ? "load" : "mark");
 }
 
 long object_read_table(u32 map_id, size_t key_size, size_t value_size, void **keys, void **values)

@@ -30,12 +30,19 @@ void *object_map_section(struct bpf_object *object, const char *section, size_t 
 
 /* Fills in a new object's control block: its identity, its maps, and defaults, then settings. */
 int instance_create(struct bpf_object *object, const struct algorithm *algorithm,
-		    const struct settings *settings, struct instance *instance);
+		    const struct settings *settings, enum knee_owner owner,
+		    struct instance *instance);
 /* Returns whether that map is a control block. */
 bool instance_open(u32 map_id, struct instance *instance);
 void instance_close(struct instance *instance);
 
 struct text instance_name(const struct instance *instance);
+/* Whether it is an instance of that algorithm, in any layout. */
+bool instance_is(const struct instance *instance, const struct algorithm *algorithm);
+/* Whether it runs the very object that this build would load. */
+bool instance_is_current(const struct instance *instance);
+/* Adds its parameters as they are now, or nothing if its layout is another build's. */
+void instance_read_settings(const struct instance *instance, struct settings *settings);
 /* Fails if the layout is another build's. */
 int instance_require_layout(const struct instance *instance);
 

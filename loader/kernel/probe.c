@@ -59,7 +59,7 @@ static int try_markers(const struct link *link)
 		if (algorithm->kind != KNEE_MARKER)
 			continue;
 		settings_put(&settings, algorithm, "rate", RATE_MIN_BPS);
-		if (marker_attach(link, algorithm, &settings, &marker))
+		if (marker_attach(link, algorithm, &settings, KNEE_OWNER_RUN, &marker))
 			return -1;
 		status = marker_detach(&marker);
 		marker_close(&marker);

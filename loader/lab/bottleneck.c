@@ -20,7 +20,8 @@ static int build_here(struct bottleneck *bottleneck, const struct scenario *scen
 	settings_put(&settings, router->marker, "buffer", router->buffer_bytes);
 	settings_merge(&settings, &scenario->settings);
 	settings_merge(&settings, &router->settings);
-	return marker_attach(&bottleneck->link, router->marker, &settings, &bottleneck->marker);
+	return marker_attach(&bottleneck->link, router->marker, &settings, KNEE_OWNER_RUN,
+			     &bottleneck->marker);
 }
 
 int bottleneck_build(struct bottleneck *bottleneck, const struct scenario *scenario,

@@ -128,18 +128,6 @@ static int parse_rtts(struct group *group, const char *value)
 	return 0;
 }
 
-/* A segment's size is always given in bytes. */
-static int require_unit(const struct param *param, const char *value)
-{
-	bool bare = *value && !value[strspn(value, "0123456789.")] && value[strspn(value, "0.")];
-
-	if (bare && param->unit == UNIT_RATE)
-		return fail_usage("'%.40s' needs a unit, as in 30mbit", value);
-	if (bare && param->unit == UNIT_SIZE && strcmp(param->name, "mss") != 0)
-		return fail_usage("'%.40s' needs a unit, as in 128kb or 1500b", value);
-	return 0;
-}
-
 static int parse_value(const struct key *key, void *target, const char *value, bool from_file)
 {
 	void *member = (char *)target + key->param.index;
@@ -154,23 +142,10 @@ static int parse_value(const struct key *key, void *target, const char *value, b
 	case KEY_RTTS:
 		return parse_rtts(target, value);
 	default:
-		return from_file && require_unit(&key->param, value) ?
+		return from_file && param_require_unit(&key->param, value) ?
 			       -1 :
 			       param_parse(&key->param, value, member);
 	}
-}
-
-static int parse_setting(struct settings *settings, const char *key, const char *value,
-			 bool from_file)
-{
-	struct settings one = {};
-
-	if (settings_parse_pair(&one, key, value))
-		return -1;
-	if (from_file && require_unit(one.items[0].param, value))
-		return fail_within("%s", key);
-	settings_merge(settings, &one);
-	return 0;
 }
 
 /* "rate at 10s", or "vq.theta at 10s". The steps stay in the order of their times. */
@@ -214,8 +189,8 @@ int keys_set(enum section section, void *target, const char *name, const char *v
 	if (section == SECTION_ROUTER && strstr(name, STEP_WORD))
 		return add_step(target, name, value);
 	if (strchr(name, '.'))
-		return parse_setting((void *)((char *)target + sections[section].settings_offset),
-				     name, value, from_file);
+		return (from_file ? settings_parse_entry : settings_parse_pair)(
+			(void *)((char *)target + sections[section].settings_offset), name, value);
 	for (const struct key *key = sections[section].keys; key->param.name; key++) {
 		if (!strcmp(key->param.name, name))
 			return !parse_value(key, target, value, from_file) ? 0 :

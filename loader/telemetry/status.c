@@ -10,7 +10,12 @@
 
 static bool put_instance(struct json_object *object, const struct instance *instance)
 {
+	static const char *const owners[] = { "user", "lab", "lab", "daemon" };
+	u32 owner = instance->control->identity.owner;
+
 	json_put_text(object, "name", instance_name(instance).s);
+	json_put_text(object, "owner", owner < ARRAY_SIZE(owners) ? owners[owner] : "unknown");
+	json_put_bool(object, "current", instance_is_current(instance));
 	if (instance_require_layout(instance)) {
 		json_put_text(object, "error", error_text());
 		return false;
@@ -29,6 +34,7 @@ static const char *controller_state(const struct controller *controller)
 
 static int put_controller(struct json_object *object, const struct controller *controller)
 {
+	struct knee_totals totals;
 	struct knee_flow *flows;
 	u64 without_ecn = 0;
 	long count;
@@ -46,6 +52,11 @@ static int put_controller(struct json_object *object, const struct controller *c
 	json_put_count(object, "flows_without_ecn", without_ecn);
 	json_put_count(object, "flows_started", controller->instance.control->flows_started);
 	json_put_count(object, "flows_untracked", controller->instance.control->flows_untracked);
+	totals = controller_read_totals(controller);
+	json_put_count(object, "acked", totals.acked);
+	json_put_count(object, "marked", totals.marked);
+	json_put_count(object, "losses", totals.losses);
+	json_put_count(object, "events_lost", controller->instance.control->events_lost);
 	return 0;
 }
 

@@ -159,6 +159,9 @@ no_programs() {
 	! { bpftool prog && bpftool map; } | grep 'name [^ ]*knee'
 }
 
+# shellcheck source=selftests/net/daemon.sh
+source "$ROOT/selftests/net/daemon.sh"
+
 trap clear_up EXIT
 trap 'exit 1' TERM INT
 set -E

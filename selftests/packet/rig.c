@@ -101,7 +101,7 @@ void rig_attach(struct rig *rig, const char *interface, const char *marker, cons
 	if (setting)
 		assert_works(settings_parse(&settings, setting));
 	assert_works(netlink_find_link(interface, &link));
-	assert_works(marker_attach(&link, algorithm, &settings, &rig->marker));
+	assert_works(marker_attach(&link, algorithm, &settings, KNEE_OWNER_USER, &rig->marker));
 	rig->program = bpf_prog_get_fd_by_id(rig->marker.filter.program_id);
 }
 

@@ -1,0 +1,232 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "daemon/config.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+#include "base/sheet.h"
+#include "scenario/keys.h"
+
+/* The entries of one section. */
+struct section_view {
+	const struct sheet *sheet;
+	const struct sheet_section *header;
+	const struct sheet_entry *first, *end;
+};
+
+static const struct sheet_entry *find_entry(const struct section_view *section, const char *key)
+{
+	for (const struct sheet_entry *entry = section->first; entry != section->end; entry++)
+		if (!strcmp(entry->key, key))
+			return entry;
+	return NULL;
+}
+
+static int refuse_key(const struct section_view *section, const struct sheet_entry *entry,
+		      const char *known)
+{
+	error_set(true, 0, "[%s] has no key '%.40s'; choose from %s", section->header->kind,
+		  entry->key, known);
+	return sheet_blame(section->sheet, entry->line);
+}
+
+static int read_names(struct loadout *controllers, const char *value)
+{
+	char *copy = memory_copy_text(value), *list = strcasecmp(value, "none") ? copy : NULL,
+	     *name;
+	int status = 0;
+
+	while (!status && (name = keys_next_item(&list)))
+		status = loadout_add(controllers, name);
+	free(copy);
+	return status;
+}
+
+static int read_controller_setting(struct config *config, const struct sheet_entry *entry)
+{
+	struct settings one = {};
+
+	if (settings_parse_entry(&one, entry->key, entry->value))
+		return -1;
+	if (one.items[0].algorithm->kind != KNEE_CONTROLLER)
+		return fail_usage("%s is for a marker; move it to an [interface NAME]", entry->key);
+	if (!loadout_has(&config->controllers, one.items[0].algorithm))
+		return fail_usage(
+			"%s is set, but `load` does not name %s; add that, or leave it out",
+			entry->key, one.items[0].algorithm->name);
+	settings_merge(&config->settings, &one);
+	return 0;
+}
+
+static int read_controllers(struct config *config, const struct section_view *section)
+{
+	const struct sheet_entry *load = find_entry(section, "load");
+
+	if (!load)
+		loadout_add_main(&config->controllers);
+	else if (read_names(&config->controllers, load->value))
+		return sheet_blame(section->sheet, load->line);
+	for (const struct sheet_entry *entry = section->first; entry != section->end; entry++) {
+		if (entry == load)
+			continue;
+		if (!strchr(entry->key, '.'))
+			return refuse_key(section, entry,
+					  "load, or a parameter such as scalable.baseb");
+		if (read_controller_setting(config, entry))
+			return sheet_blame(section->sheet, entry->line);
+	}
+	return 0;
+}
+
+static int read_marker_setting(struct config_interface *interface, const struct sheet_entry *entry)
+{
+	struct text key = strchr(entry->key, '.') ? text_format("%s", entry->key) :
+						    text_format("%s.rate", interface->marker->name);
+	size_t before = interface->settings.count;
+	struct settings one = {};
+
+	if (settings_parse_entry(&one, key.s, entry->value))
+		return -1;
+	if (one.items[0].algorithm != interface->marker)
+		return fail_usage("%s is not a parameter of this interface's marker, %s",
+				  entry->key, interface->marker->name);
+	settings_merge(&interface->settings, &one);
+	if (interface->settings.count == before)
+		return fail_usage("%s is set already; keep one of the two", key.s);
+	return 0;
+}
+
+/* The kernel's own rule for a name. */
+static int check_interface(const struct section_view *section)
+{
+	const char *name = section->header->label;
+
+	if (!*name)
+		return fail_usage("[interface] needs a name, as in [interface eth0]");
+	if (strlen(name) >= IF_NAMESIZE || strpbrk(name, "/: ") || text_has_word(". ..", name))
+		return fail_usage(
+			"'%.40s' cannot name an interface; a name has at most %d bytes, and no space, / or :",
+			name, IF_NAMESIZE - 1);
+	if (!find_entry(section, "marker"))
+		return fail_usage("[interface %s] needs a marker, as in `marker = vq`", name);
+	return 0;
+}
+
+static int read_interface(struct config *config, const struct section_view *section)
+{
+	const struct sheet_entry *marker = find_entry(section, "marker");
+	struct config_interface interface = {};
+
+	for (const struct sheet_entry *entry = section->first; entry != section->end; entry++)
+		if (!strchr(entry->key, '.') && !text_has_word("marker rate", entry->key))
+			return refuse_key(section, entry,
+					  "marker, rate, or a parameter such as vq.theta");
+	if (check_interface(section))
+		return sheet_blame(section->sheet, section->header->line);
+	text_copy(interface.name, sizeof(interface.name), section->header->label);
+	interface.marker = algorithm_find(KNEE_MARKER, marker->value);
+	if (!interface.marker)
+		return sheet_blame(section->sheet, marker->line);
+	for (const struct sheet_entry *entry = section->first; entry != section->end; entry++)
+		if (entry != marker && read_marker_setting(&interface, entry))
+			return sheet_blame(section->sheet, entry->line);
+	if (!settings_has(&interface.settings, algorithm_param(interface.marker, "rate"))) {
+		error_set(true, 0,
+			  "a marker must know the link's rate; add it, as in `rate = 100mbit`");
+		return sheet_blame(section->sheet, section->header->line);
+	}
+	*LIST_ADD(&config->interfaces) = interface;
+	return 0;
+}
+
+static int read_metrics(struct config *config, const struct section_view *section)
+{
+	for (const struct sheet_entry *entry = section->first; entry != section->end; entry++) {
+		if (strcmp(entry->key, "listen") != 0)
+			return refuse_key(section, entry, "listen");
+		if (address_parse(entry->value, &config->listen))
+			return sheet_blame(section->sheet, entry->line);
+	}
+	return 0;
+}
+
+static int read_section(struct config *config, const struct section_view *section)
+{
+	const struct sheet_section *header = section->header;
+
+	if (!strcmp(header->kind, "interface"))
+		return read_interface(config, section);
+	if (!strcmp(header->kind, "controllers") && !*header->label)
+		return read_controllers(config, section);
+	if (!strcmp(header->kind, "metrics") && !*header->label)
+		return read_metrics(config, section);
+	error_set(
+		true, 0,
+		"[%.40s%s%.40s] is not a section; choose from [controllers], [interface NAME], [metrics]",
+		header->kind, *header->label ? " " : "", header->label);
+	return sheet_blame(section->sheet, header->line);
+}
+
+static int read_sheet(struct config *config, const struct sheet *sheet)
+{
+	struct section_view section = { sheet, .end = sheet->entries.items };
+	size_t taken = 0;
+
+	/* More likely a file caught while it was being saved than a wish to remove everything. */
+	if (!sheet->sections.count)
+		return fail_usage(
+			"%s has no section; to ask for nothing, write `load = none` under [controllers]",
+			sheet->name);
+	for (size_t i = 0; i < sheet->sections.count; i++) {
+		section.header = &sheet->sections.items[i];
+		section.first = section.end;
+		for (; taken < sheet->entries.count && section.end->section == i; taken++)
+			section.end++;
+		if (read_section(config, &section))
+			return -1;
+	}
+	return 0;
+}
+
+/* Frees the sheet. */
+static int take_sheet(struct config *config, struct sheet *sheet, int status)
+{
+	memset(config, 0, sizeof(*config));
+	if (!status)
+		status = read_sheet(config, sheet);
+	sheet_free(sheet);
+	return status;
+}
+
+int config_parse(struct config *config, const char *name, const char *bytes, size_t size)
+{
+	struct sheet sheet;
+
+	return take_sheet(config, &sheet, sheet_parse(&sheet, name, bytes, size));
+}
+
+int config_read(struct config *config, const char *path)
+{
+	static const char plain[] = "[controllers]";
+	struct sheet sheet;
+
+	if (!path)
+		return config_parse(config, "", plain, strlen(plain));
+	return take_sheet(config, &sheet, sheet_read(&sheet, path));
+}
+
+void config_free(struct config *config)
+{
+	free(config->interfaces.items);
+	memset(config, 0, sizeof(*config));
+}
+
+const struct config_interface *config_find_interface(const struct config *config, const char *name)
+{
+	for (size_t i = 0; i < config->interfaces.count; i++)
+		if (!strcmp(config->interfaces.items[i].name, name))
+			return &config->interfaces.items[i];
+	return NULL;
+}

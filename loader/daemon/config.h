@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the daemon's file asks for. Reading one looks at nothing on the machine. */
+#ifndef KNEE_DAEMON_CONFIG_H
+#define KNEE_DAEMON_CONFIG_H
+
+#include <net/if.h>
+
+#include "daemon/address.h"
+#include "kernel/loadout.h"
+
+struct config_interface {
+	char name[IF_NAMESIZE];
+	const struct algorithm *marker;
+	struct settings settings; /* the rate among them */
+};
+
+struct config {
+	struct loadout controllers;
+	struct settings settings; /* the controllers' */
+	struct {
+		struct config_interface *items;
+		size_t count;
+	} interfaces;
+	struct address listen;
+};
+
+/* With no path, the three main controllers. Call config_free even if these fail. */
+int config_read(struct config *config, const char *path);
+int config_parse(struct config *config, const char *name, const char *bytes, size_t size);
+void config_free(struct config *config);
+
+/* NULL if the file does not name it. */
+const struct config_interface *config_find_interface(const struct config *config, const char *name);
+
+#endif

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "daemon/reconcile.h"
+
+#include <string.h>
+
+#include "kernel/events.h"
+#include "kernel/marker.h"
+
+static bool is_ours(const struct instance *instance)
+{
+	return instance->control->identity.owner == KNEE_OWNER_DAEMON;
+}
+
+static int load_wanted(const struct config *config, const struct controllers *all,
+		       enum reconcile_depth depth, struct journal *journal)
+{
+	struct loadout wanted = {};
+
+	for (size_t i = 0; i < config->controllers.count; i++) {
+		const struct algorithm *algorithm = config->controllers.items[i].algorithm;
+
+		if (depth == RECONCILE_ALL || !controllers_find(all, algorithm))
+			loadout_add(&wanted, algorithm->name);
+	}
+	if (wanted.count && loadout_load(&wanted, &config->settings, KNEE_OWNER_DAEMON))
+		return -1;
+	for (size_t i = 0; i < wanted.count; i++)
+		if (wanted.items[i].changed)
+			journal_note(journal, "%s %s",
+				     algorithm_full_name(wanted.items[i].algorithm).s,
+				     loadout_outcome(&wanted.items[i]));
+	return 0;
+}
+
+/* A line taken out of the file means the default again, for connections on an older build too. */
+static void tune_controller(const struct config *config, const struct instance *instance)
+{
+	struct settings settings = {};
+
+	settings_put_defaults(&settings, instance->algorithm);
+	settings_merge(&settings, &config->settings);
+	settings_apply(&settings, instance->algorithm, instance->control->params);
+}
+
+static bool is_wanted(const struct config *config, const struct instance *instance)
+{
+	for (size_t i = 0; i < config->controllers.count; i++)
+		if (instance_is(instance, config->controllers.items[i].algorithm))
+			return true;
+	return false;
+}
+
+static void keep_controller(const struct config *config, struct controller *controller,
+			    enum reconcile_depth depth, struct journal *journal)
+{
+	const struct instance *instance = &controller->instance;
+
+	if (instance->algorithm)
+		events_sweep(instance);
+	if (!is_ours(instance))
+		return;
+	if (is_wanted(config, instance)) {
+		if (depth == RECONCILE_ALL && instance->algorithm)
+			tune_controller(config, instance);
+	} else if (controller->registered) {
+		if (controller_refuse_if_default(controller) || controller_unregister(controller))
+			journal_problem(journal);
+		else
+			journal_note(journal, "%s unloaded", instance_name(instance).s);
+	}
+}
+
+int reconcile_controllers(const struct config *config, enum reconcile_depth depth,
+			  struct journal *journal)
+{
+	struct controllers all;
+	int status = controllers_scan(&all) ? -1 : load_wanted(config, &all, depth, journal);
+
+	controllers_close(&all);
+	if (status || controllers_scan(&all))
+		return -1;
+	for (size_t i = 0; i < all.count; i++)
+		keep_controller(config, &all.items[i], depth, journal);
+	controllers_close(&all);
+	return 0;
+}
+
+/* `marker` comes as what the interface has, if anything, and leaves as what it has then. */
+static int match_marker(const struct config_interface *wanted, struct marker *marker,
+			enum reconcile_depth depth, struct journal *journal)
+{
+	const struct instance *instance = &marker->instance;
+	bool same = instance->control && instance_is(instance, wanted->marker);
+	bool news = !same || !instance_is_current(instance);
+	struct link link = marker->link;
+
+	if (instance->control && !same && !is_ours(instance))
+		return fail(
+			"it has the marker %s, which the daemon did not make; `knee unmark` frees it",
+			instance_name(instance).s);
+	if (!same || depth == RECONCILE_ALL) {
+		marker_close(marker);
+		if (marker_attach(&link, wanted->marker, &wanted->settings, KNEE_OWNER_DAEMON,
+				  marker))
+			return -1;
+		if (news)
+			journal_note(journal, "%s marks %s at %s%s", wanted->marker->name,
+				     link.name, units_format(UNIT_RATE, marker_rate_bps(marker)).s,
+				     same ? ", in place of another build's" : "");
+	}
+	if (!is_ours(instance) || !instance->algorithm)
+		return 0;
+	return marker_follow_link(marker, &wanted->settings, depth == RECONCILE_ALL);
+}
+
+static void keep_marker(const struct config_interface *wanted, enum reconcile_depth depth,
+			struct journal *journal)
+{
+	struct marker marker = {};
+	struct link link;
+
+	/* The kernel also answers to an alternative name, by which no marker is found again. */
+	if (netlink_find_link(wanted->name, &link) || strcmp(link.name, wanted->name) != 0) {
+		error_set(false, 0, "waiting for an interface named %s", wanted->name);
+		journal_problem(journal);
+		return;
+	}
+	if (marker_find(&link, &marker) < 0 || match_marker(wanted, &marker, depth, journal)) {
+		error_prefix("cannot mark %s", link.name);
+		journal_problem(journal);
+	} else if (marker_check_order(&marker)) {
+		journal_problem(journal);
+	}
+	marker_close(&marker);
+}
+
+void reconcile_markers(const struct config *config, enum reconcile_depth depth,
+		       struct journal *journal)
+{
+	struct markers all;
+
+	if (markers_scan(&all))
+		journal_problem(journal);
+	for (size_t i = 0; i < all.count; i++) {
+		const struct marker *marker = &all.items[i];
+
+		if (!is_ours(&marker->instance) || config_find_interface(config, marker->link.name))
+			continue;
+		if (marker_detach(marker)) {
+			error_prefix("cannot unmark %s", marker->link.name);
+			journal_problem(journal);
+		} else {
+			journal_note(journal, "%s is no longer marked", marker->link.name);
+		}
+	}
+	markers_close(&all);
+	for (size_t i = 0; i < config->interfaces.count; i++)
+		keep_marker(&config->interfaces.items[i], depth, journal);
+}

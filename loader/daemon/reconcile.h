@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * One pass that makes the kernel match a configuration. What the daemon made carries its name in
+ * the kernel, so a pass needs no memory of the last, nor of an earlier daemon.
+ */
+#ifndef KNEE_DAEMON_RECONCILE_H
+#define KNEE_DAEMON_RECONCILE_H
+
+#include "daemon/config.h"
+#include "daemon/journal.h"
+
+enum reconcile_depth {
+	/* Adds what is missing and removes what is not wanted; `knee set` and upgrades stand. */
+	RECONCILE_PRESENCE,
+	/* Also gives every parameter the file's value, and replaces other builds' programs. */
+	RECONCILE_ALL,
+};
+
+/* What cannot be done goes to the journal, and the rest goes on. Both need host_lock. */
+void reconcile_markers(const struct config *config, enum reconcile_depth depth,
+		       struct journal *journal);
+/* But the loading is all or none, and its failure is returned. */
+int reconcile_controllers(const struct config *config, enum reconcile_depth depth,
+			  struct journal *journal);
+
+#endif

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "telemetry/metrics.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "kernel/marker.h"
+#include "kernel/qdisc.h"
+#include "version.h"
+
+struct family {
+	const char *name; /* a counter's ends in _total */
+	const char *help;
+};
+
+struct marker_reading {
+	struct text labels;
+	u64 rate_bytes_per_s;
+	struct knee_marker_stats stats;
+	struct qdisc qdisc;
+};
+
+/* clang-format off */
+static const struct family gauges[CENSUS_GAUGES] = {
+	[CENSUS_LOADED] = { "knee_controller_loaded", "1 if new connections can choose the controller." },
+	[CENSUS_FLOWS] = { "knee_controller_flows", "Open connections that have had data acknowledged." },
+	[CENSUS_FLOWS_WITHOUT_ECN] = { "knee_controller_flows_without_ecn", "Those that did not agree on ECN, and run as Reno." },
+};
+
+static const struct family counters[CENSUS_COUNTERS] = {
+	[CENSUS_FLOWS_STARTED] = { "knee_controller_flows_started_total", "Connections that have had data acknowledged." },
+	[CENSUS_FLOWS_UNTRACKED] = { "knee_controller_flows_untracked_total", "Those that found no room in the table of flows." },
+	[CENSUS_ACKED] = { "knee_controller_acked_segments_total", "Segments acknowledged." },
+	[CENSUS_MARKED] = { "knee_controller_marked_segments_total", "Segments acknowledged with ECE." },
+	[CENSUS_LOSSES] = { "knee_controller_losses_total", "Episodes of recovery from loss." },
+	[CENSUS_EVENTS_LOST] = { "knee_controller_events_lost_total", "Events that a reader of every ACK did not take in time." },
+};
+
+static const struct family histograms[CENSUS_MEASURES] = {
+	[CENSUS_CWND] = { "knee_controller_cwnd_segments", "The window of each open flow, observed at each scrape." },
+	[CENSUS_RTT] = { "knee_controller_rtt_seconds", "The smoothed round trip of each open flow, observed at each scrape." },
+};
+
+#define AT(member) offsetof(struct marker_reading, member)
+static const struct {
+	size_t offset;
+	struct family family;
+} marker_figures[] = {
+	{ AT(stats.seen), { "knee_marker_seen_segments_total", "Segments that reached the marker." } },
+	{ AT(stats.bytes), { "knee_marker_seen_bytes_total", "Their bytes on the wire." } },
+	{ AT(stats.marked), { "knee_marker_marked_segments_total", "Segments on which it set CE." } },
+	{ AT(stats.dropped), { "knee_marker_dropped_segments_total", "Segments that it dropped." } },
+	{ AT(stats.not_ect), { "knee_marker_not_ect_segments_total", "Segments that could not carry a mark." } },
+	{ AT(stats.not_understood), { "knee_marker_not_understood_segments_total", "Frames that passed unread." } },
+	{ AT(rate_bytes_per_s), { "knee_marker_rate_bytes_per_second", "The link's rate, as the marker was told it." } },
+	{ AT(stats.model_backlog_bytes), { "knee_marker_model_backlog_bytes", "What the last packet found in the marker's own queue." } },
+	{ AT(qdisc.backlog_bytes), { "knee_marker_queue_backlog_bytes", "What waits in the interface's root qdisc." } },
+	{ AT(qdisc.drops), { "knee_marker_queue_drops_total", "Packets that the root qdisc dropped." } },
+};
+/* clang-format on */
+
+static void put_header(FILE *out, const struct family *family, const char *type)
+{
+	if (!type)
+		type = strstr(family->name, "_total") ? "counter" : "gauge";
+	fprintf(out, "# HELP %s %s\n# TYPE %s %s\n", family->name, family->help, family->name,
+		type);
+}
+
+/* Any bytes but a few can name an interface. */
+static struct text label(const char *name, const char *value)
+{
+	struct text safe = text_format("%s", value), text = text_format("%s=\"", name);
+
+	text_make_printable(safe.s);
+	for (const char *at = safe.s; *at; at++)
+		text_append(text.s, sizeof(text.s), strchr("\"\\", *at) ? "\\%c" : "%c", *at);
+	text_append(text.s, sizeof(text.s), "\"");
+	return text;
+}
+
+void metrics_write_gauge(FILE *out, const char *name, const char *help, u64 value)
+{
+	put_header(out, &(struct family){ name, help }, NULL);
+	fprintf(out, "%s %llu\n", name, value);
+}
+
+static void put_histogram(FILE *out, enum census_measure measure, const struct census_row *row)
+{
+	const struct census_histogram *histogram = &row->histograms[measure];
+	const char *name = histograms[measure].name;
+	struct text labels = label("cc", row->name.s);
+	u64 count = 0;
+
+	for (size_t i = 0; i <= CENSUS_BUCKETS; i++) {
+		count += histogram->buckets[i];
+		fprintf(out, "%s_bucket{%s,le=\"%s\"} %llu\n", name, labels.s,
+			i < CENSUS_BUCKETS ? text_format("%g", census_bounds[measure][i]).s :
+					     "+Inf",
+			count);
+	}
+	fprintf(out, "%s_sum{%s} %.17g\n%s_count{%s} %llu\n", name, labels.s, histogram->sum, name,
+		labels.s, count);
+}
+
+static void put_controllers(FILE *out, const struct census *census)
+{
+	for (size_t i = 0; i < CENSUS_GAUGES + CENSUS_COUNTERS; i++) {
+		bool gauge = i < CENSUS_GAUGES;
+		const struct family *family = gauge ? &gauges[i] : &counters[i - CENSUS_GAUGES];
+
+		put_header(out, family, NULL);
+		for (size_t n = 0; n < census->count; n++) {
+			const struct census_row *row = &census->items[n];
+
+			fprintf(out, "%s{%s} %llu\n", family->name, label("cc", row->name.s).s,
+				gauge ? row->gauges[i] : row->counters[i - CENSUS_GAUGES]);
+		}
+	}
+	for (enum census_measure measure = 0; measure < CENSUS_MEASURES; measure++) {
+		put_header(out, &histograms[measure], "histogram");
+		for (size_t n = 0; n < census->count; n++)
+			put_histogram(out, measure, &census->items[n]);
+	}
+}
+
+/* Returns how many have another layout. One that goes while it is read is left out. */
+static size_t put_markers(FILE *out, const struct markers *markers)
+{
+	struct marker_reading *readings = memory_zeroed(markers->count, sizeof(*readings));
+	size_t count = 0, unreadable = 0;
+
+	for (size_t i = 0; i < markers->count; i++) {
+		const struct marker *marker = &markers->items[i];
+		struct marker_reading *reading = &readings[count];
+
+		unreadable += !marker->instance.algorithm;
+		if (!marker->instance.algorithm || marker_read_stats(marker, &reading->stats) ||
+		    qdisc_read(&marker->link, &reading->qdisc))
+			continue;
+		reading->labels = text_format("%s,%s", label("interface", marker->link.name).s,
+					      label("marker", marker->instance.algorithm->name).s);
+		reading->rate_bytes_per_s = marker_rate_bps(marker) / 8;
+		count++;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(marker_figures); i++) {
+		put_header(out, &marker_figures[i].family, NULL);
+		for (size_t n = 0; n < count; n++)
+			fprintf(out, "%s{%s} %llu\n", marker_figures[i].family.name,
+				readings[n].labels.s,
+				*(const u64 *)((const char *)&readings[n] +
+					       marker_figures[i].offset));
+	}
+	free(readings);
+	return unreadable;
+}
+
+int metrics_write(struct census *census, FILE *out)
+{
+	static const struct family build = { "knee_build_info",
+					     "The daemon's version, as a label." };
+	struct markers markers;
+	size_t unreadable;
+
+	if (census_take(census) || markers_scan(&markers))
+		return -1;
+	put_header(out, &build, NULL);
+	fprintf(out, "%s{%s} 1\n", build.name, label("version", KNEE_VERSION).s);
+	put_controllers(out, census);
+	unreadable = census->unreadable + put_markers(out, &markers);
+	metrics_write_gauge(
+		out, "knee_unreadable_programs",
+		"Programs of a build with another map layout, which these figures leave out.",
+		unreadable);
+	markers_close(&markers);
+	return 0;
+}

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Prometheus's text format. Alerts and dashboards depend on every name and label here. */
+#ifndef KNEE_TELEMETRY_METRICS_H
+#define KNEE_TELEMETRY_METRICS_H
+
+#include <stdio.h>
+
+#include "telemetry/census.h"
+
+/* All controllers, and the markers of the calling thread's namespace. */
+int metrics_write(struct census *census, FILE *out);
+void metrics_write_gauge(FILE *out, const char *name, const char *help, u64 value);
+
+#endif

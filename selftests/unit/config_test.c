@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The daemon's file, and the addresses that it listens on. */
+#include <string.h>
+
+#include "daemon/config.h"
+
+#include "check.h"
+
+#define ETH0 "[interface eth0]\nmarker = vq\n"
+
+static struct config config;
+
+static int parse(const char *text)
+{
+	config_free(&config);
+	return config_parse(&config, "f", text, strlen(text));
+}
+
+TEST(a_file_is_read_in_any_order_case_and_line_ending)
+{
+	assert_works(parse(
+		"\xef\xbb\xbf[Interface Eth0]\r\n  VQ.theta = 80% ; low\r\nRate=1 Gbit\r\n"
+		"marker: VQ\r\n[CONTROLLERS]\r\nscalable.a = .5\r\nload = knee_scalable,Reno"));
+	assert_int_equal(config.controllers.count, 2);
+	assert_int_equal(config.settings.items[0].value, Q32(0.5));
+	assert_string_equal(config.interfaces.items[0].name, "Eth0");
+	assert_int_equal(config.interfaces.items[0].settings.items[0].value, Q32(0.8));
+	assert_int_equal(config.interfaces.items[0].settings.items[1].value, 1000000000);
+	assert_int_equal(config.listen.any.sa_family, 0);
+}
+
+TEST(only_the_controllers_section_loads_any)
+{
+	assert_works(parse("[controllers]"));
+	assert_int_equal(config.controllers.count, 3);
+	assert_works(parse("[controllers]\nload = none"));
+	assert_int_equal(config.controllers.count, 0);
+	assert_works(parse("[metrics]\n" ETH0 "vq.rate = 1mbit"));
+	assert_int_equal(config.controllers.count, 0);
+}
+
+TEST(a_fault_is_refused_with_its_line)
+{
+	const char *const cases[][2] = {
+		{ "; nothing", "has no section" },
+		{ "[controller reno]", "f:1: [controller reno] is not a section" },
+		{ "[controllers]\nload = reno, cubic", "f:2: no controller is named 'cubic'" },
+		{ "[controllers]\nload =", "f:2: no controller is named ''" },
+		{ "[controllers]\nbaseb = 5ms", "f:2: [controllers] has no key 'baseb'" },
+		{ "[controllers]\nscalable.a = 1\nload = reno", "f:2: scalable.a is set, but" },
+		{ "[controllers]\nvq.theta = 1", "f:2: vq.theta is for a marker" },
+		{ "[interface]", "f:1: [interface] needs a name" },
+		{ "[interface eth0:1]", "cannot name an interface" },
+		{ "[interface sixteen-letters!]", "at most 15 bytes" },
+		{ "[interface eth0]\nrate = 1mbit", "f:1: [interface eth0] needs a marker" },
+		{ ETH0, "f:1: a marker must know the link's rate" },
+		{ ETH0 "rate = 100", "f:3: vq.rate: '100' needs a unit" },
+		{ ETH0 "rate = 1mbit\nvq.rate = 2mbit", "f:4: vq.rate is set already" },
+		{ ETH0 "rate = 1mbit\nred.target = 1ms", "f:4: red.target is not a parameter" },
+		{ ETH0 "speed = 1mbit", "f:3: [interface] has no key 'speed'" },
+		{ ETH0 "rate = 1mbit\n" ETH0, "f:4: [interface eth0] is here already" },
+		{ "[metrics]\nlisten = 70000", "f:2: the port: 70000 is out of range" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		assert_refused(parse(cases[i][0]), cases[i][1]);
+		assert_true(error_is_usage());
+	}
+}
+
+TEST(an_address_is_loopback_unless_another_is_written_out)
+{
+	const char *const good[][2] = { { "9177", "127.0.0.1:9177" },
+					{ ":1", "127.0.0.1:1" },
+					{ "LocalHost:80", "127.0.0.1:80" },
+					{ "0.0.0.0:80", "0.0.0.0:80" },
+					{ "[::]:65535", "[::]:65535" } };
+	const char *const bad[] = { "",		":",	    "::1",  "::1:80", "[::1]",
+				    "10.0.0.1", "1.2.3:80", "*:80", "80 ",    "[]:80" };
+	struct address address;
+
+	for (size_t i = 0; i < ARRAY_SIZE(good); i++) {
+		assert_works(address_parse(good[i][0], &address));
+		assert_string_equal(address_format(&address).s, good[i][1]);
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)
+		assert_refused(address_parse(bad[i], &address), "is not [ADDRESS:]PORT");
+}
+
+TEST(a_damaged_file_is_refused_or_still_whole)
+{
+	static const char whole[] = "[controllers]\nload = reno, scalable\nscalable.a = 0.5\n" ETH0
+				    "rate = 1mbit\n[metrics]\nlisten = [::1]:9177\n";
+
+	for (int i = 0; i < 5000; i++) {
+		char text[sizeof(whole)];
+
+		memcpy(text, whole, sizeof(text));
+		for (u64 n = random_between(1, 3); n; n--)
+			text[random_between(0, sizeof(text) - 2)] =
+				whole[random_between(0, sizeof(whole) - 1)];
+		if (parse(text)) {
+			assert_true(error_is_usage());
+			continue;
+		}
+		for (size_t n = 0; n < config.interfaces.count; n++)
+			assert_true(settings_has(
+				&config.interfaces.items[n].settings,
+				algorithm_param(config.interfaces.items[n].marker, "rate")));
+	}
+	config_free(&config);
+}
+
+RUN_TESTS(CASE(a_file_is_read_in_any_order_case_and_line_ending),
+	  CASE(only_the_controllers_section_loads_any), CASE(a_fault_is_refused_with_its_line),
+	  CASE(an_address_is_loopback_unless_another_is_written_out),
+	  CASE(a_damaged_file_is_refused_or_still_whole))
