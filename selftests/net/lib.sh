@@ -57,7 +57,7 @@ same() {
 
 # Waits for a command to succeed.
 await() {
-	local deadline=$((SECONDS + 60))
+	local deadline=$((SECONDS + ${AWAIT_S:-60}))
 	until "$@" >/dev/null 2>&1; do
 		[ "$SECONDS" -lt "$deadline" ] || die "gave up waiting for: $*"
 		sleep 0.05
