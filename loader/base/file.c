@@ -26,17 +26,33 @@ bool file_exists(const char *path)
 	return !access(path, F_OK);
 }
 
+int file_require_regular(const char *path)
+{
+	struct stat status;
+
+	if (stat(path, &status))
+		return fail_code(errno, "cannot read %s", path);
+	return S_ISREG(status.st_mode) ? 0 : fail("cannot read %s: it is not a regular file", path);
+}
+
 char *file_read(const char *path, size_t limit, size_t *size)
 {
 	FILE *file = fopen(path, "re");
-	char *bytes;
+	size_t room = 0;
+	char *bytes = NULL;
 
 	if (!file) {
 		error_set(true, errno, "cannot read %s", path);
 		return NULL;
 	}
-	bytes = memory_zeroed(limit + 2, 1);
-	*size = fread(bytes, 1, limit + 1, file);
+	/* A pipe does not tell its size, and most files are far below their limit. */
+	*size = 0;
+	do {
+		room = min_u64(2 * room + BUFSIZ, limit + 1);
+		bytes = memory_resize(bytes, room + 1, 1);
+		*size += fread(bytes + *size, 1, room - *size, file);
+	} while (*size == room && room <= limit);
+	bytes[*size] = '\0';
 	if (ferror(file))
 		error_set(true, errno, "cannot read %s", path);
 	else if (*size > limit)

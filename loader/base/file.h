@@ -13,6 +13,8 @@ struct path {
 
 struct path file_path(const char *folder, const char *name);
 bool file_exists(const char *path);
+/* For a file that knee finds and the user did not name: a pipe may never open, nor a device end. */
+int file_require_regular(const char *path);
 
 /* The bytes, and a NUL after them. The caller frees them. NULL on failure. */
 char *file_read(const char *path, size_t limit, size_t *size);

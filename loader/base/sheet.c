@@ -64,15 +64,14 @@ static void plain_spaces(char *line)
 {
 	char *out = line;
 
-	while (*line) {
-		if (text_starts_with(line, "\xef\xbb\xbf")) {
-			line += 3;
-		} else if (text_starts_with(line, "\xc2\xa0") || strchr("\t\f\v\x1a", *line)) {
-			line += *line == '\xc2' ? 2 : 1;
-			*out++ = ' ';
-		} else {
-			*out++ = *line++;
-		}
+	/* It is the output that is matched, since taking one mark out may join the halves of
+	 * another. */
+	for (const char *at = line; *at; at++) {
+		*out++ = (char)(strchr("\t\f\v\x1a", *at) ? ' ' : *at);
+		if (out - line >= 3 && !memcmp(out - 3, "\xef\xbb\xbf", 3))
+			out -= 3;
+		else if (out - line >= 2 && !memcmp(out - 2, "\xc2\xa0", 2))
+			(--out)[-1] = ' ';
 	}
 	*out = '\0';
 }
@@ -146,6 +145,24 @@ static char *copy_as_value(const char *text)
 		end++;
 	*end = '\0';
 	return value;
+}
+
+void sheet_make_value(char *text)
+{
+	text_make_printable(text);
+	plain_spaces(text);
+	for (char *at = text; strchr(text, '\'') && (at = strchr(at, '"'));)
+		*at = '\'';
+}
+
+const char *sheet_quote_for(const char *value)
+{
+	/* With both kinds of quote in it, it was read without any. */
+	if (strchr(value, '"'))
+		return strchr(value, '\'') ? "" : "'";
+	if (strpbrk(value, ";#'") || *value == ' ' || (*value && value[strlen(value) - 1] == ' '))
+		return "\"";
+	return "";
 }
 
 static int add_entry(struct parse *parse, const char *key, const char *value)

@@ -40,6 +40,11 @@ int sheet_read(struct sheet *sheet, const char *path);
 int sheet_parse(struct sheet *sheet, const char *name, const char *bytes, size_t size);
 void sheet_free(struct sheet *sheet);
 
+/* Turns any text, in place, into a value that a file can hold. */
+void sheet_make_value(char *text);
+/* What to write on each side of such a value, so that it reads back the same. */
+const char *sheet_quote_for(const char *value);
+
 /* Puts "FILE:LINE" before the present error. Returns -1. */
 int sheet_blame(const struct sheet *sheet, int line);
 

@@ -129,7 +129,7 @@ int units_parse(enum unit unit, const char *text, u64 min, u64 max, u64 *value)
 {
 	const struct unit_table *table = &tables[unit];
 	const struct suffix *suffix = NULL;
-	long double number;
+	long double number, whole;
 	const char *rest = read_decimal(text, &number);
 
 	if (rest) {
@@ -147,11 +147,14 @@ int units_parse(enum unit unit, const char *text, u64 min, u64 max, u64 *value)
 		return fail_usage("'%.40s' is not %s; write it like %s", text, table->noun,
 				  table->example);
 
-	number = roundl(number * (long double)suffix->scale / (*suffix->text == '%' ? 100 : 1));
-	if (number < (long double)min || number > (long double)max)
+	whole = roundl(number * (long double)suffix->scale / (*suffix->text == '%' ? 100 : 1));
+	if (whole < (long double)min || whole > (long double)max)
 		return fail_usage("%.40s is out of range; choose from %s to %s", text,
 				  units_format(unit, min).s, units_format(unit, max).s);
-	*value = (u64)number;
+	/* Zero often has a meaning of its own, such as "never". */
+	if (whole == 0 && number != 0)
+		return fail_usage("%.40s is too small to tell from 0; write 0, or more", text);
+	*value = (u64)whole;
 	return 0;
 }
 

@@ -17,7 +17,7 @@ enum unit {
 /* Fails on anything that is not exactly one quantity within [min, max]. */
 int units_parse(enum unit unit, const char *text, u64 min, u64 max, u64 *value);
 
-/* Text that units_parse reads back: to the same value, or for a number to nine places. */
+/* Text that units_parse reads back: to the same value up to 2^53, or a number to nine places. */
 struct text units_format(enum unit unit, u64 value);
 
 /* In plain numbers, seconds, bit/s and bytes. */

@@ -126,7 +126,7 @@ static int run(void)
 
 	if (with_capture && !out)
 		return fail_usage("--pcap writes into the run folder; add --out DIR");
-	status = study_open(&study, source, &overrides, false);
+	status = study_open(&study, source, &overrides);
 	if (!status && only_check)
 		status = print_scenarios(&study);
 	else if (!status)

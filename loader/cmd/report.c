@@ -21,12 +21,7 @@ static int write_report(const struct records *records)
 	struct page page;
 
 	/* Damage must show before anything is written. */
-	for (size_t i = 0; i < records->count; i++) {
-		if (record_load_series(&records->items[i]))
-			return -1;
-		record_free_series(&records->items[i]);
-	}
-	if (plot_require_gnuplot() ||
+	if (records_check_series(records) || plot_require_gnuplot() ||
 	    (out ? file_make_folder(out) :
 		   file_make_fresh_folder(file_path(folders.items[0], "report").s, &folder)))
 		return -1;

@@ -118,10 +118,8 @@ void page_table_close(struct page *page)
 void page_plot(struct page *page, const char *name, struct plot *plot)
 {
 	struct text file = text_format("%02zu-%s", ++page->plots, name);
-	size_t points = 0;
+	size_t points = plot_prune(plot);
 
-	for (size_t i = 0; i < plot->count; i++)
-		points += plot->items[i].count;
 	put_text(page, "<figure><figcaption>", plot->title, " ");
 	put_text(page, "<small>", points ? text_format("%s.gp", file.s).s : "no samples",
 		 "</small></figcaption>\n");

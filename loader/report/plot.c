@@ -15,6 +15,8 @@
 #include "knee/types.h"
 
 #define MAX_SVG_BYTES (32U << 20)
+/* Far beyond any measurement, and far enough within a double for gnuplot to scale an axis. */
+#define LARGEST_VALUE 1e100
 #define LONGEST_LEGEND 34
 #define NO_GNUPLOT "reports need gnuplot; install it with `sudo apt-get install gnuplot-nox`"
 
@@ -36,6 +38,33 @@ void plot_point(struct curve *curve, double x, double y)
 {
 	if (isfinite(x) && isfinite(y))
 		*LIST_ADD(curve) = (struct point){ x, y, y };
+}
+
+static bool fits_axis(double value, bool logarithmic)
+{
+	return value <= LARGEST_VALUE &&
+	       value >= (logarithmic ? 1 / LARGEST_VALUE : -LARGEST_VALUE);
+}
+
+size_t plot_prune(struct plot *plot)
+{
+	size_t total = 0;
+
+	for (size_t i = 0; i < plot->count; i++) {
+		struct curve *curve = &plot->items[i];
+		size_t kept = 0;
+
+		for (size_t j = 0; j < curve->count; j++) {
+			struct point point = curve->items[j];
+
+			if (fits_axis(point.x, plot->log_x) && fits_axis(point.y, plot->log_y) &&
+			    fits_axis(point.y2, plot->log_y))
+				curve->items[kept++] = point;
+		}
+		curve->count = kept;
+		total += kept;
+	}
+	return total;
 }
 
 void plot_free(struct plot *plot)

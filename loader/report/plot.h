@@ -44,6 +44,8 @@ struct curve *plot_curve(struct plot *plot, const char *name, enum curve_style s
 			 size_t colour);
 /* A point that is not a number is left out. */
 void plot_point(struct curve *curve, double x, double y);
+/* Drops the points that the axes cannot show, on which gnuplot may fail, and counts the rest. */
+size_t plot_prune(struct plot *plot);
 void plot_free(struct plot *plot);
 
 int plot_require_gnuplot(void);

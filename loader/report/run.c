@@ -167,7 +167,7 @@ static void plot_flows(struct page *page, const struct record *record,
 static void plot_links(struct page *page, const struct record *record)
 {
 	double warmup_s = record_number(record, "/warmup_s");
-	size_t routers = json_object_array_length(json_object_object_get(record->summary, "links"));
+	size_t routers = record_link_count(record);
 	struct plot queue = { "Queue delay", "time (s)", "queue delay (ms)", .mark_x = warmup_s };
 	struct plot spread = { "Distribution of queue delay, over the measured time",
 			       "queue delay (ms)", "packets at or below (%)", .log_x = true };

@@ -33,13 +33,21 @@ static void close_bin(struct curve *curve, struct bin *bin, struct series series
 	*bin = (struct bin){ .low = NAN, .high = NAN };
 }
 
+/* Not the last row's time, since a spreadsheet may have sorted the rows or added some. */
+static double latest_s(const struct table *table)
+{
+	double latest = 0;
+
+	for (size_t i = 0; i < table->rows; i++)
+		latest = fmax(latest, table_row(table, i)[COLUMN_TIME]);
+	return latest;
+}
+
 /* `chosen` has a flag for each of `owners`. */
 static void reduce(struct curve *curve, const struct table *table, const bool *chosen,
 		   size_t owners, struct series series)
 {
-	double width_s = table->rows ? table_row(table, table->rows - 1)[COLUMN_TIME] /
-					       (double)series.points :
-				       0;
+	double width_s = latest_s(table) / (double)series.points;
 	double last_s = -1, end_s = 0;
 	struct bin bin = { .low = NAN, .high = NAN };
 

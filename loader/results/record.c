@@ -9,8 +9,11 @@
 
 #include "base/memory.h"
 #include "results/recorder.h"
+#include "scenario/scenario.h"
 
 #define MAX_SUMMARY_BYTES (16U << 20)
+/* Enough for all the runs of most reports, and little beside a machine's memory. */
+#define MAX_KEPT_BYTES (64U << 20)
 /* A folder of `knee reproduce` holds experiments, which hold runs. */
 #define MAX_DEPTH 3
 
@@ -54,6 +57,11 @@ size_t record_flow_count(const struct record *record)
 	return json_object_array_length(json_object_object_get(record->summary, "flows"));
 }
 
+size_t record_link_count(const struct record *record)
+{
+	return json_object_array_length(json_object_object_get(record->summary, "links"));
+}
+
 double record_flow(const struct record *record, size_t flow, const char *field)
 {
 	return record_number(record, "/flows/%zu/%s", flow, field);
@@ -84,7 +92,10 @@ static int check_summary(const struct record *record, const char *path)
 	if (isnan(schema) ||
 	    !json_object_is_type(json_object_object_get(record->summary, "flows"),
 				 json_type_array) ||
-	    !json_object_is_type(json_object_object_get(record->summary, "links"), json_type_array))
+	    !json_object_is_type(json_object_object_get(record->summary, "links"),
+				 json_type_array) ||
+	    record_flow_count(record) > SCENARIO_MAX_FLOWS ||
+	    record_link_count(record) > SCENARIO_MAX_ROUTERS)
 		return fail(
 			"%s is not the summary of a run; it is damaged, or knee did not write it",
 			path);
@@ -95,7 +106,8 @@ static int add_run(struct records *records, const char *folder)
 {
 	struct path path = file_path(folder, RESULTS_SUMMARY);
 	size_t size;
-	char *text = file_read(path.s, MAX_SUMMARY_BYTES, &size);
+	char *text =
+		file_require_regular(path.s) ? NULL : file_read(path.s, MAX_SUMMARY_BYTES, &size);
 	struct record *record;
 
 	if (!text)
@@ -144,6 +156,7 @@ int records_add(struct records *records, const char *folder)
 void records_free(struct records *records)
 {
 	for (size_t i = 0; i < records->count; i++) {
+		records->items[i].kept = false;
 		record_free_series(&records->items[i]);
 		json_object_put(records->items[i].summary);
 		free(records->items[i].folder);
@@ -166,6 +179,8 @@ int record_load_series(struct record *record)
 					     NULL };
 	static const char *const delays[] = { "router", "delay_ms", "packets", NULL };
 
+	if (record->kept)
+		return 0;
 	record_free_series(record);
 	if (table_read(&record->flows, file_path(record->folder, RESULTS_FLOWS).s, flows) ||
 	    table_read(&record->links, file_path(record->folder, RESULTS_LINKS).s, links))
@@ -173,8 +188,27 @@ int record_load_series(struct record *record)
 	return table_read(&record->delays, file_path(record->folder, RESULTS_DELAYS).s, delays);
 }
 
+int records_check_series(const struct records *records)
+{
+	size_t bytes = 0;
+
+	for (size_t i = 0; i < records->count; i++) {
+		struct record *record = &records->items[i];
+
+		if (record_load_series(record))
+			return -1;
+		bytes += table_bytes(&record->flows) + table_bytes(&record->links) +
+			 table_bytes(&record->delays);
+		record->kept = bytes <= MAX_KEPT_BYTES;
+		record_free_series(record);
+	}
+	return 0;
+}
+
 void record_free_series(struct record *record)
 {
+	if (record->kept)
+		return;
 	table_free(&record->flows);
 	table_free(&record->links);
 	table_free(&record->delays);

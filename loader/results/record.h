@@ -35,6 +35,7 @@ struct record {
 	char *folder;
 	struct json_object *summary;
 	struct table flows, links, delays; /* empty until record_load_series */
+	bool kept;			   /* they stay loaded until records_free */
 };
 
 struct records {
@@ -49,11 +50,14 @@ void records_free(struct records *records);
 /* A long run's series take tens of megabytes, so they are loaded one run at a time. */
 int record_load_series(struct record *record);
 void record_free_series(struct record *record);
+/* Reads every run's series to find damage, and keeps as many loaded as fit in a bound. */
+int records_check_series(const struct records *records);
 
 /* By a JSON pointer such as "/link/utilization". NAN, or "", where there is none. */
 double record_number(const struct record *record, const char *pointer, ...) PRINTF_LIKE(2);
 const char *record_text(const struct record *record, const char *pointer, ...) PRINTF_LIKE(2);
 
+size_t record_link_count(const struct record *record);
 /* Flows count from 0 here, as in the summary. */
 size_t record_flow_count(const struct record *record);
 double record_flow(const struct record *record, size_t flow, const char *field);

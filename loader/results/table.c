@@ -7,10 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
 
 #define MAX_COLUMNS 64
+/* knee's own rows stay under 1 KB, with the longest name. */
+#define MAX_LINE_BYTES 16384
 
 /* Cuts a line at the commas outside quotes. Returns how many cells it has. */
 static size_t split(char *line, char *cells[MAX_COLUMNS])
@@ -75,19 +78,28 @@ static int add_row(struct table *table, char *line, const size_t *places)
 
 int table_read(struct table *table, const char *path, const char *const *names)
 {
-	FILE *file = fopen(path, "re");
-	size_t places[MAX_COLUMNS], room = 0, number = 0;
-	char *line = NULL;
-	ssize_t length;
+	size_t places[MAX_COLUMNS], number = 0;
+	char line[MAX_LINE_BYTES];
 	int status = 0;
+	FILE *file;
 
 	*table = (struct table){};
+	if (file_require_regular(path))
+		return -1;
+	file = fopen(path, "re");
 	if (!file)
 		return fail_code(errno, "cannot read %s", path);
-	while (!status && (length = getline(&line, &room, file)) > 0 && line[length - 1] == '\n')
-		status = number++ ? add_row(table, line, places) :
-				    find_columns(line, names, places, &table->columns);
-	free(line);
+	while (!status && fgets(line, sizeof(line), file) && !feof(file)) {
+		number++;
+		if (!strchr(line, '\n'))
+			status = fail("the line is too long, or is not UTF-8 text");
+		else if (number == 1)
+			status = find_columns(line, names, places, &table->columns);
+		else
+			status = add_row(table, line, places);
+	}
+	if (!status && ferror(file))
+		status = fail_code(errno, "cannot read further");
 	fclose(file);
 	if (status)
 		table_free(table);

@@ -20,4 +20,9 @@ static inline const double *table_row(const struct table *table, size_t row)
 	return table->cells + row * table->columns;
 }
 
+static inline size_t table_bytes(const struct table *table)
+{
+	return table->rows * table->columns * sizeof(*table->cells);
+}
+
 #endif

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sheet.h"
+
 #define CHOICES(...)                     \
 	.choices = (const char *const[]) \
 	{                                \
@@ -45,7 +47,7 @@ static const struct key scenario_keys[] = {
 	OTHER(scenario, "receiver", receiver, KEY_CC),
 	TIME(scenario, "warmup", warmup_ns),
 	NUMBER(scenario, "duration", duration_ns, UNIT_TIME, 100 * NS_PER_MS, SCENARIO_MAX_TIME_NS),
-	NUMBER(scenario, "seed", seed, UNIT_COUNT, 0, 1ULL << 53),
+	NUMBER(scenario, "seed", seed, UNIT_COUNT, 0, SCENARIO_MAX_SEED),
 	NUMBER(scenario, "repeats", repeats, UNIT_COUNT, 1, SCENARIO_MAX_RUNS),
 	{},
 };
@@ -211,11 +213,8 @@ static void write_value(FILE *out, const struct key *key, const void *target)
 
 	if (key->kind == KEY_TEXT || key->kind == KEY_CC) {
 		const char *text = member;
-		const char *quote = !strpbrk(text, ";#\"'") ? "" : strchr(text, '"') ? "'" : "\"";
+		const char *quote = sheet_quote_for(text);
 
-		/* With both kinds of quote in it, it was read without any. */
-		if (strchr(text, '"') && strchr(text, '\''))
-			quote = "";
 		if (*text)
 			fprintf(out, "%s = %s%s%s\n", key->param.name, quote, text, quote);
 	} else if (key->kind == KEY_MARKER) {

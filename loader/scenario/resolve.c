@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Deriving what a scenario leaves unset, and checking that its parts fit each other. */
 #include <string.h>
+#include <strings.h>
 
 #include "scenario/scenario.h"
 
@@ -24,6 +25,22 @@ static const struct algorithm *fitting_marker(const struct scenario *scenario)
 	if (uses_controller(scenario, KNEE_PREFIX "decbit"))
 		return algorithm_find(KNEE_MARKER, "decbit");
 	return NULL;
+}
+
+static bool has_group(const struct scenario *scenario, const char *name)
+{
+	for (size_t i = 0; i < scenario->group_count; i++)
+		if (!strcasecmp(scenario->groups[i].name, name))
+			return true;
+	return false;
+}
+
+/* A file cannot hold two groups of one name. */
+static struct text free_group_name(const struct scenario *scenario, size_t number)
+{
+	while (has_group(scenario, text_format("group %zu", number).s))
+		number++;
+	return text_format("group %zu", number);
 }
 
 static int resolve_group(const struct scenario *scenario, struct group *group)
@@ -158,7 +175,7 @@ int scenario_resolve_blaming(struct scenario *scenario, int *line)
 		*line = group->line;
 		if (!*group->name)
 			text_copy(group->name, sizeof(group->name),
-				  text_format("group %zu", i + 1).s);
+				  free_group_name(scenario, i + 1).s);
 		if (resolve_group(scenario, group))
 			return fail_within("flows '%s'", group->name);
 	}

@@ -11,6 +11,7 @@
 #define SCENARIO_MAX_STEPS 256
 #define SCENARIO_MAX_RTTS 32
 #define SCENARIO_MAX_RUNS 1000
+#define SCENARIO_MAX_SEED (1ULL << 53) /* a reader of JSON keeps it exactly */
 #define SCENARIO_NAME_SIZE 256
 
 #define SCENARIO_MAX_RTT_NS (10 * NS_PER_S)

@@ -147,8 +147,11 @@ static int build(struct study *study, const struct study_run *run, struct scenar
 		const char *base = strrchr(file, '/') ? strrchr(file, '/') + 1 : file;
 
 		text_copy(scenario->name, sizeof(scenario->name), base);
-		text_make_printable(scenario->name);
+		sheet_make_value(scenario->name);
 	}
+	if (scenario->seed + scenario->repeats - 1 > SCENARIO_MAX_SEED)
+		return fail_usage("the repeats take the seed beyond %llu; choose a smaller one",
+				  SCENARIO_MAX_SEED);
 	scenario->seed += run->repeat;
 	if (!scenario_resolve_blaming(scenario, &line))
 		return 0;
@@ -245,18 +248,16 @@ int study_open_builtin(struct study *study, const char *name, const struct overr
 	return text ? study_parse(study, name, text, strlen(text), overrides, quick) : -1;
 }
 
-int study_open(struct study *study, const char *source, const struct overrides *overrides,
-	       bool quick)
+int study_open(struct study *study, const char *source, const struct overrides *overrides)
 {
-
-	*study = (struct study){ .overrides = overrides, .quick = quick };
+	*study = (struct study){ .overrides = overrides };
 	if (!source)
 		return plan_runs(study);
 	/* A folder of results may well bear its scenario's name. */
 	if (strpbrk(source, "/.") ||
 	    (file_exists(source) && !file_exists(file_path(source, ".").s)))
 		return sheet_read(&study->sheet, source) ? -1 : plan_runs(study);
-	return study_open_builtin(study, source, overrides, quick);
+	return study_open_builtin(study, source, overrides, false);
 }
 
 void study_close(struct study *study)

@@ -28,8 +28,7 @@ struct study {
  * The source is a file, else the name of a built-in scenario, or NULL for the flags alone. Every
  * run is checked here. Call study_close even if this fails.
  */
-int study_open(struct study *study, const char *source, const struct overrides *overrides,
-	       bool quick);
+int study_open(struct study *study, const char *source, const struct overrides *overrides);
 int study_open_builtin(struct study *study, const char *name, const struct overrides *overrides,
 		       bool quick);
 /* The same, from the text of a file. */

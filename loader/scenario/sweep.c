@@ -46,6 +46,8 @@ static int add_variable(struct sweep *sweep, const struct sheet_entry *entry, bo
 	if (twin)
 		return fail_usage("%.40s is swept already, on line %d; keep one of the two",
 				  entry->key, twin->entry->line);
+	if (sweep->count == SWEEP_MAX_LISTS)
+		return fail_usage("the sweep has too many lists; the limit is %d", SWEEP_MAX_LISTS);
 	variable = LIST_ADD(sweep);
 	*variable = (struct variable){ .entry = entry, .stride = 1 };
 	if (split(variable))

@@ -7,6 +7,9 @@
 #include "base/sheet.h"
 #include "base/text.h"
 
+/* Each $key of each point searches them all, which with thousands would take minutes. */
+#define SWEEP_MAX_LISTS 100
+
 struct variable {
 	const struct sheet_entry *entry;
 	char *storage;
