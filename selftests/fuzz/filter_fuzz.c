@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A filter passes the flow that it names, and an address is judged by its prefix alone. */
+#include <arpa/inet.h>
+
+#include "fuzz/fuzz.h"
+#include "telemetry/filter.h"
+
+static void check(const struct flow_filter *filter, const char *text)
+{
+	const struct flow_test *test = filter->tests;
+	struct flow_sample flow = { .ends.src_port = test->port };
+
+	memcpy(flow.ends.src, test->address, sizeof(test->address));
+	text_copy(flow.cc, sizeof(flow.cc), test->cc);
+	require(flow_filter_passes(filter, &flow), "'%s'", text);
+	require(test->prefix_length <= 128, "'%s'", text);
+	for (u32 bit = 0; bit < 128 && test->kind == FLOW_TEST_ADDRESS; bit++) {
+		struct flow_sample other = flow;
+
+		other.ends.src[bit / 32] ^= htonl(1U << (31 - bit % 32));
+		require(flow_filter_passes(filter, &other) == (bit >= test->prefix_length),
+			"'%s', bit %u", text, bit);
+	}
+}
+
+int LLVMFuzzerTestOneInput(const char *bytes, size_t size)
+{
+	char *text = fuzz_text(bytes, size);
+
+	for (enum flow_test_kind kind = FLOW_TEST_ADDRESS; kind <= FLOW_TEST_CC; kind++) {
+		struct flow_filter filter = {};
+
+		if (flow_filter_add(&filter, kind, FLOW_SRC, text))
+			require_refusal();
+		else
+			check(&filter, text);
+	}
+	free(text);
+	return 0;
+}
