@@ -8,8 +8,7 @@ FUZZ_SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sa
 FUZZ_TARGETS := $(sort $(wildcard selftests/fuzz/*_fuzz.c))
 FUZZ_NAMES := $(foreach name,$(FUZZ_TARGETS:selftests/fuzz/%_fuzz.c=%), \
 	$(if $(findstring $(ONLY),$(name))$(if $(ONLY),,all),$(name)))
-FUZZ_SOURCES := $(filter $(addprefix loader/,base/% algo/% scenario/% report/% results/record.c \
-	results/table.c telemetry/filter.c daemon/config.c),$(SOURCES))
+FUZZ_SOURCES := $(filter-out loader/main.c loader/cmd/%,$(SOURCES))
 
 .PHONY: fuzz fuzz-programs
 
