@@ -9,7 +9,7 @@ install='scdoc'
 test='libcmocka-dev iperf3 tcpdump iproute2 ethtool jq tmux procps util-linux gnuplot-nox libxml2-utils
 	curl nftables prometheus git dpkg-dev lintian man-db bash-completion systemd'
 fuzz='libclang-rt-dev'
-vm='qemu-system-x86 busybox-static cpio xz-utils kmod'
+vm='qemu-system-x86 busybox-static cpio xz-utils kmod clang-19'
 lint='clang-format clang-tidy shellcheck'
 
 if ! command -v dpkg-query >/dev/null; then

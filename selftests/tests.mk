@@ -24,6 +24,7 @@ soak:
 test-vm:
 	$(Q).make/packages.sh build test vm
 	$(Q)$(MAKE) $(JOBS) test-programs
+	$(Q)$(MAKE) $(JOBS) all CC=clang-19 CLANG=clang-19 OUT=$(OUT)/clang19
 	$(Q)selftests/vm/run.sh $(OUT)
 
 test-programs: $(OUT)/knee $(OUT)/checked/knee $(TEST_PROGRAMS) $(TEST_TOOLS)

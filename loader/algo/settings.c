@@ -44,7 +44,7 @@ static int find(const char *owner, const char *name, struct setting *setting)
 	return fail_usage("%s has no parameter '%.40s'; choose from %s", bare, name, names);
 }
 
-int settings_parse_pair(struct settings *settings, const char *name, const char *value)
+static int parse(struct settings *settings, const char *name, const char *value, bool from_file)
 {
 	const char *dot = strchr(name, '.');
 	struct setting setting;
@@ -53,22 +53,21 @@ int settings_parse_pair(struct settings *settings, const char *name, const char 
 		return fail_usage("'%.40s' names no owner; write OWNER.NAME, as in vq.theta", name);
 	if (find(text_format("%.*s", (int)(dot - name), name).s, dot + 1, &setting))
 		return -1;
-	if (param_parse(setting.param, value, &setting.value))
+	if ((from_file && param_require_unit(setting.param, value)) ||
+	    param_parse(setting.param, value, &setting.value))
 		return fail_within("%s.%s", setting.algorithm->name, setting.param->name);
 	put(settings, setting);
 	return 0;
 }
 
+int settings_parse_pair(struct settings *settings, const char *name, const char *value)
+{
+	return parse(settings, name, value, false);
+}
+
 int settings_parse_entry(struct settings *settings, const char *name, const char *value)
 {
-	struct settings one = {};
-
-	if (settings_parse_pair(&one, name, value))
-		return -1;
-	if (param_require_unit(one.items[0].param, value))
-		return fail_within("%s", name);
-	put(settings, one.items[0]);
-	return 0;
+	return parse(settings, name, value, true);
 }
 
 int settings_parse(struct settings *settings, const char *assignment)

@@ -2,6 +2,7 @@
 #include "base/stop.h"
 #include "cmd/cli.h"
 #include "kernel/probe.h"
+#include "report/plot.h"
 
 static void report(const char *feature, enum probe_outcome outcome, const char *detail)
 {
@@ -17,8 +18,15 @@ static void report(const char *feature, enum probe_outcome outcome, const char *
 
 static int run(void)
 {
+	bool whole;
+
 	stop_catch_signals();
-	return probe_all(report) ? 0 : CLI_FAILED_QUIETLY;
+	whole = probe_all(report);
+	if (plot_require_gnuplot())
+		report("reports", PROBE_ADVICE, error_text());
+	else
+		report("reports", PROBE_OK, "gnuplot is there");
+	return whole ? 0 : CLI_FAILED_QUIETLY;
 }
 
 const struct command cmd_doctor = {

@@ -23,6 +23,19 @@ static bool check(struct probe *probe, const char *feature, int status, const ch
 	return !status;
 }
 
+/* A feature that the distribution's kernel has as modules. */
+static void check_modular(struct probe *probe, const char *feature, int status, const char *found,
+			  const char *modules)
+{
+	char cause[1024];
+
+	text_copy(cause, sizeof(cause), error_text());
+	if (status)
+		error_set(false, 0, "%s; run `modprobe -a %s`, or boot a kernel that has them",
+			  cause, modules);
+	check(probe, feature, status, found);
+}
+
 static int try_controllers(void)
 {
 	const struct settings none = {};
@@ -81,8 +94,10 @@ static void check_delay(struct probe *probe, const struct link *link)
 	if (tun >= 0)
 		close(tun);
 	else
-		error_prefix("the kernel needs CONFIG_NET_SCH_NETEM, or else TUN");
-	check(probe, "lab: delay", tun < 0, "from knee's own delay line; the kernel has no netem");
+		error_prefix("there is no netem (CONFIG_NET_SCH_NETEM), and no TUN in its place");
+	check_modular(probe, "lab: delay", tun < 0,
+		      "from knee's own delay line; the kernel has no netem",
+		      "sch_netem cls_u32 tun");
 }
 
 static void check_in_namespace(struct probe *probe)
@@ -94,10 +109,13 @@ static void check_in_namespace(struct probe *probe)
 		error_prefix("the kernel needs CONFIG_NET_NS");
 	if (check(probe, "namespaces", way_back < 0, "can be made") &&
 	    !netlink_find_link("lo", &link)) {
-		check(probe, "markers", try_markers(&link), "each one loads and attaches");
-		check(probe, "lab: veth", netlink_add_veth("a", "b", netns, 1500), "can be made");
+		check_modular(probe, "markers", try_markers(&link), "each one loads and attaches",
+			      "sch_ingress cls_bpf");
+		check_modular(probe, "lab: veth", netlink_add_veth("a", "b", netns, 1500),
+			      "can be made", "veth");
 		check_delay(probe, &link);
-		check(probe, "lab: shaping", qdisc_shape(&link, 1000000, 1500), "from HTB");
+		check_modular(probe, "lab: shaping", qdisc_shape(&link, 1000000, 1500), "from HTB",
+			      "sch_htb");
 	}
 	if (way_back >= 0)
 		netns_leave(way_back);

@@ -153,10 +153,9 @@ test_a_crash_removes_nothing_and_a_restart_adopts_it_all() {
 	end_transfer
 }
 
-# The same program but for a word in the source lines that its objects carry for the verifier's log.
+# The same program, but for the names of two source files that its objects carry for the verifier's log.
 make_other_build() {
-	LC_ALL=C sed 's/cc_settle(sk)/cc_settle(SK)/g; s/marker_begin(skb/marker_begin(SKB/g
-		s/ = bpf_ktime_get_ns()/ = BPF_ktime_get_ns()/g' "$BUILD/knee" >old-knee
+	LC_ALL=C sed 's,cc/socket[.]h,cc/SOCKET.h,g; s,mark/marker[.]h,mark/MARKER.h,g' "$BUILD/knee" >old-knee
 	chmod +x old-knee
 }
 

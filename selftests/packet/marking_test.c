@@ -146,6 +146,38 @@ TEST(garbage_is_never_changed_outside_an_ip_headers_mark)
 	}
 }
 
+/* The ECN field is in the fixed header, and reassembly keeps a mark from any fragment. */
+TEST(fragments_and_chains_of_extension_headers_are_marked_and_otherwise_whole)
+{
+	EACH_MARKER(marker) {
+		rig_open(&rig, marker, *marker == 'd' ? "decbit.source=flow" : NULL);
+		rig_congest(&rig);
+		for (int i = 0; i < 600; i++) {
+			static const u8 kinds[] = { IPPROTO_HOPOPTS, IPPROTO_ROUTING,
+						    IPPROTO_DSTOPTS, IPPROTO_FRAGMENT,
+						    IPPROTO_ESP,     IPPROTO_NONE };
+			struct frame before = frame_build((struct frame_spec){
+					     .v6 = i & 1,
+					     .tos = RIG_ECT,
+					     .payload = 64,
+					     .fragment = (u16)random_between(1, 0x3fff) }),
+				     after;
+			u8 *ip = before.bytes + before.ip_offset;
+
+			/* Each header names the next, and some claim to run past the packet's end.
+			 */
+			for (int at = 40; i & 1 && at < 104; at += 8) {
+				ip[at == 40 ? 6 : at - 8] = kinds[random_u64() % ARRAY_SIZE(kinds)];
+				ip[at + 1] = random_u64() % 8 ? 0 : 255;
+			}
+			after = before;
+			assert_int_equal(rig_run(&rig, &after, NULL), TC_ACT_UNSPEC);
+			assert_marked_only(&before, &after);
+		}
+		rig_close(&rig);
+	}
+}
+
 TEST(a_gso_packet_counts_as_its_segments)
 {
 	EACH_MARKER(marker) {
@@ -245,5 +277,6 @@ RUN_TESTS(CASE(fixed_marks_its_share_whatever_the_load),
 	  CASE(not_ect_is_dropped_on_request_and_only_under_congestion),
 	  CASE(what_is_not_understood_passes_unchanged_and_is_counted),
 	  CASE(garbage_is_never_changed_outside_an_ip_headers_mark),
+	  CASE(fragments_and_chains_of_extension_headers_are_marked_and_otherwise_whole),
 	  CASE(a_gso_packet_counts_as_its_segments), CASE(several_cpus_lose_no_count),
 	  CASE(each_interface_has_its_own_state_and_parameters))

@@ -43,6 +43,7 @@ static u8 *put_ip(u8 *ip, struct frame_spec spec)
 		return ip + (spec.hop_by_hop ? 48 : 40);
 	}
 	put16(put16(put16(ip, 0x4500U | spec.tos), 20 + length), (u32)random_u64());
+	put16(ip + 6, spec.fragment);
 	put16(ip + 8, 64 << 8 | IPPROTO_UDP);
 	put16(put16(ip + 12, 0x0a00 | spec.source >> 16), spec.source);
 	put16(put16(ip + 16, 0x0aff), 2);

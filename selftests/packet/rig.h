@@ -28,6 +28,7 @@ struct frame_spec {
 	u8 tos;
 	u16 payload;
 	u16 port;
+	u16 fragment; /* IPv4's flags and offset */
 	u32 source;
 };
 

@@ -6,11 +6,7 @@ export PATH=/usr/bin:/bin
 mount -t proc proc /proc
 mount -t sysfs sysfs /sys
 mount -t devtmpfs dev /dev
-for module in /modules/*.ko; do
-	insmod "$module"
-done
 echo
-
 verdict=passed
 check() {
 	if "$@" >/tmp/log 2>&1; then
@@ -20,6 +16,39 @@ check() {
 		cat /tmp/log
 		verdict=failed
 	fi
+}
+
+# Before any module is loaded.
+doctor_names_what_is_missing() {
+	knee doctor | tee /tmp/doctor
+	for line in 'markers .*modprobe -a sch_ingress' 'lab: veth .*modprobe -a veth' \
+		'lab: delay .*modprobe -a sch_netem' 'lab: shaping .*modprobe -a sch_htb'; do
+		grep -q "^MISSING  *$line" /tmp/doctor || return
+	done
+}
+
+move_data_with_each_controller() {
+	ip link set lo up && echo 1 >/proc/sys/net/ipv4/tcp_ecn || return
+	for cc in $(knee list --json | jq -r '.controllers[].name'); do
+		knee load "$cc" || return
+		peer listen 127.0.0.1 7000 >/tmp/received &
+		until grep -q ':1B58 00000000:0000 0A' /proc/net/tcp; do sleep 0.1; done
+		peer connect 127.0.0.1 7000 "cc=$cc" send=1024000 | jq -e ".cc == \"$cc\"" &&
+			wait $! && jq -e '.received == 1024000' /tmp/received || return
+	done
+	knee status --json | jq -e 'all(.controllers[]; .acked > 0)' && knee unload
+}
+
+# The other build is clang 19's, so this also puts its programs past this kernel's verifier.
+daemon_upgrades_and_cleans_up() {
+	knee-clang19 load scalable --set scalable.a=0.5 && knee-clang19 mark lo vq --rate 1gbit || return
+	printf '[controllers]\n[interface lo]\nmarker = vq\nrate = 1mbit\n' >/tmp/knee.conf
+	knee daemon --config /tmp/knee.conf --listen 9177 2>/tmp/daemon &
+	until grep -q ready /tmp/daemon; do kill -0 $! && sleep 0.1 || return; done
+	wget -qO- http://127.0.0.1:9177/metrics | grep '^knee_marker_rate_bytes_per_second.* 125000' &&
+		kill $! && wait $! && knee status --json | jq -e '.markers[0].current and
+		[.controllers[] | .name, .current, .params.a] == ["knee_scalable", true, 0.5]' &&
+		knee unmark lo && knee unload
 }
 
 load_and_unload() {
@@ -38,11 +67,18 @@ lab_on_netem() {
 		.flows[0].rtt_ms < .flows[2].rtt_ms' /tmp/run.json
 }
 
+check doctor_names_what_is_missing
+for module in /modules/*.ko; do
+	insmod "$module"
+done
 check knee doctor
+check knee-clang19 doctor
 check load_and_unload
-check marking_test
-check sources_test
-check devices_test
+for program in /usr/bin/*_test; do
+	check "${program##*/}"
+done
+check move_data_with_each_controller
+check daemon_upgrades_and_cleans_up
 check lab_on_netem vq
 check lab_on_netem decbit
 echo "guest $verdict"

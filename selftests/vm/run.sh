@@ -36,10 +36,12 @@ make_initramfs() {
 	cp "$(command -v busybox)" "$root/bin/"
 	ln -s busybox "$root/bin/sh"
 	cp "$here/guest.sh" "$root/init"
-	for program in "$build/knee" "$build"/selftests/packet/*_test "$(command -v jq)" \
+	for program in "$build/knee" "$build"/selftests/packet/*_test "$build/selftests/net/peer" \
+		"$(command -v jq)" \
 		"$(command -v ip)" "$(command -v tc)"; do
 		add_program "$root" "$program"
 	done
+	cp "$build/clang19/knee" "$root/usr/bin/knee-clang19"
 	for module in $(modprobe -d "$kernel" -S "$(ls "$kernel/lib/modules")" --show-depends -a "${modules[@]}" |
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }'); do
 		order=$((order + 1))
