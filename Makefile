@@ -83,9 +83,13 @@ $(OUT)/builtins.h: FORCE
 		echo "{ \"$$(basename $$file .ini)\"$(comma)"; \
 		sed 's/[\\"]/\\&/g; s/.*/"&\\n"/' $$file; echo '}$(comma)'; done)
 
+# Whoever runs this Makefile trusts the tree, though root may be building in a user's clone. Naming
+# .git keeps an unpacked archive from taking the commit of a repository around it.
+GIT = git -c safe.directory='$(CURDIR)' --git-dir=.git
 $(OUT)/version.h: FORCE
 	$(call update,printf '#define KNEE_VERSION "0.1 (%s)"\n' \
-		"$$(git describe --always --dirty --abbrev=12 2>/dev/null || echo unknown commit)")
+		"$$($(GIT) describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null || \
+		echo unknown commit)")
 
 -include .make/install.mk selftests/tests.mk selftests/fuzz/fuzz.mk
 -include $(SOURCES:%.c=$(OUT)/%.d) $(BPF_SOURCES:%.c=$(OUT)/%.d)

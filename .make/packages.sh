@@ -1,11 +1,12 @@
 #!/bin/sh
 # Installs the Debian packages that a job needs and the machine lacks.
-# Usage: packages.sh build|install|test|vm|fuzz|lint...
+# Usage: packages.sh build|install|deb|test|vm|fuzz|lint...
 set -eu
 
 build='gcc libc6-dev linux-libc-dev pkgconf clang bpftool libbpf-dev libelf-dev libnl-route-3-dev
 	libncurses-dev libjson-c-dev libinih-dev libpcap-dev libmicrohttpd-dev'
 install='scdoc'
+deb='dpkg-dev'
 test='libcmocka-dev iperf3 tcpdump iproute2 ethtool jq tmux procps util-linux gnuplot-nox libxml2-utils
 	curl nftables prometheus git dpkg-dev lintian man-db bash-completion systemd'
 fuzz='libclang-rt-dev'
@@ -23,6 +24,7 @@ for job; do
 	build) wanted=$build ;;
 	test) wanted=$test ;;
 	install) wanted=$install ;;
+	deb) wanted=$deb ;;
 	fuzz) wanted=$fuzz ;;
 	vm) wanted=$vm ;;
 	lint) wanted=$lint ;;

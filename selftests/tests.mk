@@ -60,7 +60,8 @@ $(TEST_TOOLS): $(OUT)/%: %.c
 	$(Q)$(CC) $(TEST_FLAGS) -O2 -o $@ $<
 
 C_FILES = $(shell find bpf include loader selftests vmlinux -name '*.[ch]' | sort)
-SHELL_FILES = .ci/run $(shell find .make selftests -name '*.sh' | sort)
+SHELL_FILES = .ci/run loader/cmd/knee.bash $(wildcard .make/debian/p*) \
+	$(shell find .make selftests -name '*.sh' | sort)
 TIDIED := $(patsubst %,$(OUT)/tidy/%.ok,$(BPF_SOURCES) $(SOURCES) $(TEST_SOURCES))
 
 format:

@@ -1,0 +1,131 @@
+knee-scenario(5) "knee" "File Formats Manual"
+
+# NAME
+
+knee-scenario - the routers, flows and sweeps of an experiment in knee's lab
+
+# SYNOPSIS
+
+*knee lab run* _file_ [*--check*]
+
+# DESCRIPTION
+
+A scenario is an INI file. *knee lab show* prints a built-in one to start from, and *--check*
+prints what would run, with every default filled in.
+
+Times count from the start of the run, warm-up included. A parameter from *knee list*, such as
+*vq.theta*, can stand in [scenario] for everything that has it, or in one [router] or [flows]
+section for that alone.
+
+Flags override the file. *--rate*, *--buffer*, *--marker* and *--loss* act on the slowest router;
+*--rtt*, *--receiver* and *--set* act everywhere. Any *--flows* replace all of the file's.
+
+# SYNTAX
+
+A file may be UTF-8 or UTF-16, with any line ends, indentation and letter case. Comments begin
+with ; or #. Rates, sizes and times are spelt as in *tc*(8), and need their units, except *mss*
+and 0. An unknown or repeated key, or a bad value, is refused with its file and line.
+
+A file holds up to 1 MB and 10,000 keys. A scenario has up to 16 routers, 4000 flows in 256
+groups, and 1000 runs.
+
+# SECTIONS
+
+Defaults are in brackets.
+
+## [scenario]
+
+*name*
+	For reports (the file's name).
+
+*rtt*, *mss*
+	The round trip with empty queues (100ms), and the payload of a full segment (1448).
+
+*receiver*
+	The receivers' controller (each flow's own).
+
+*warmup*, *duration*
+	How long to run before measuring (10s), and to measure (40s).
+
+*seed*, *repeats*
+	What decides start times and losses (1), and how many runs, with the seeds that follow (1).
+
+## [router NAME]
+
+Routers form a chain in the order of the file, numbered from 1. Each shapes and marks the link
+that follows it.
+
+*rate*, *buffer*
+	The link's rate (30mbit) and buffer (128kb).
+
+*marker*
+	A marker, or *none* for drop-tail (vq for scalable, decbit for decbit, else none).
+
+*loss*, *loss_pattern*
+	The share of forward data packets lost (0), at *random* (the default) or *even* gaps.
+
+*delay*
+	Added to the round trip of each flow that crosses it (0).
+
+*rate at* _time_, _owner_._name_ *at* _time_
+	Change the rate, or a parameter of the marker, at that time.
+
+## [flows NAME]
+
+*count*, *cc*, *receiver*
+	How many flows (1), their controller by the kernel's name (knee_scalable), and the
+	receivers' (the scenario's, else *cc*).
+
+*rtt*, *rtt_spread*
+	The round trip before the routers' delays (the scenario's); the flows take a list's values
+	in turn. Each is longer by a random part of the spread (0).
+
+*source*
+	Flows with the same number share a source address; 0 gives each its own (0).
+
+*entry*, *exit*
+	The first and the last router crossed (the whole chain).
+
+*direction*
+	*forward* (the default), *reverse*, or *both* for *count* flows each way.
+
+*start*, *start_spread*
+	When the flows start (0). Each is later by a random part of the spread (a quarter of the
+	warm-up that is left, at most 10s).
+
+*stop*, *size*
+	End at this time, or after so many bytes; 0 is never (0).
+
+## [sweep NAME]
+
+Each key is a list with commas, and $_key_ stands for its value in other sections. The lists of
+one section step together. Several sections give every combination. Each point is a run.
+
+## [quick]
+
+The lists and [scenario] keys that *knee reproduce --quick* uses instead.
+
+# EXAMPLE
+
+```
+[scenario]
+rtt = 10ms
+duration = 20s
+
+[router edge]
+rate = 20mbit
+rate at 12s = 10mbit
+marker = vq
+vq.theta = $theta
+
+[flows long]
+count = 4
+cc = knee_scalable
+
+[sweep]
+theta = 0.8, 0.95
+```
+
+# SEE ALSO
+
+*knee*(8), *knee.conf*(5), _@DOCDIR@/scenarios.md_

@@ -1,0 +1,165 @@
+knee(8) "knee" "System Manager's Manual"
+
+# NAME
+
+knee - load, watch and test TCP congestion controllers and ECN markers
+
+# SYNOPSIS
+
+*knee* [_command_] [_option_...] [_argument_...]
+
+*knee* [_command_] *--help*
+
+*knee --version*
+
+# DESCRIPTION
+
+knee loads TCP controllers and routers' ECN markers into the running kernel as eBPF. What is
+loaded outlives the command, but not a reboot. Any user can then choose a controller by its name,
+such as *knee_scalable*. Commands that look at or change the kernel need root.
+
+Scalable and DECbit need a bottleneck that marks for them, and do not share one fairly with other
+controllers. They are not for the open Internet. The side that connects must ask for ECN, with
+*net.ipv4.tcp_ecn=1*.
+
+Rates, sizes and times are spelt as in *tc*(8): 30mbit, 128kb, 100ms. Each command takes *--help*,
+which lists all its options, and *-v*, which adds libbpf's log. *--version* names the commit.
+
+# COMMANDS
+
+## Loading and marking
+
+*knee list* [*--json*]
+	Show the algorithms, and their parameters with defaults and ranges.
+
+*knee doctor*
+	Try each kernel feature, and name the remedy for a missing one.
+
+*knee load* [_controller_...] [*--set* _owner_._name_=_value_]...
+	Register controllers, all or none; by default reno, decbit and scalable. One of an older
+	build is replaced and its parameters are kept; open connections go on with the old one.
+
+*knee unload* [_controller_...]
+	Unregister controllers; by default all. Open connections keep theirs.
+
+*knee mark* _iface_ _marker_ *--rate* _rate_ [*--set* _owner_._name_=_value_]...
+	Put a marker on an interface's egress, in place of any other of knee's.
+
+*knee unmark* _iface_
+	Take the marker off.
+
+*knee set* [*--dev* _iface_] _owner_._name_=_value_...
+	Change parameters, all or none, for running flows too.
+
+*knee status* [*--json*]
+	Show the controllers, and this namespace's markers. This is the default command.
+
+*knee daemon* [*--config* _file_] [*--listen* [_addr_:]_port_] [*--check*]
+	Make the kernel match a *knee.conf*(5) file and keep it so, in the foreground, with a log on
+	stderr. Without *--config* it reads no file, and loads reno, decbit and scalable. *--listen*
+	serves metrics for Prometheus, and overrides the file. *--check* only validates. A second
+	daemon is refused.
+
+## Watching
+
+Both commands take the filters *--addr*, *--src*, *--dst*, *--port*, *--sport*, *--dport* and
+*--cc*. Repeating one widens the choice; different ones narrow it.
+
+*knee top* [_filter_...]
+	Chart windows, flows and markers on the full screen. *?* lists the keys, and *q* quits.
+
+*knee watch* [*--format* text|csv|jsonl] [*--interval* _time_ | *--every-ack*] [_filter_...]
+	Stream each flow's window, until interrupted or for *--duration*.
+
+## Experiments
+
+*knee lab run* [_scenario_] [_option_...]
+	Send real TCP across an emulated bottleneck, and measure it. The scenario is a
+	*knee-scenario*(5) file or a built-in name. *--rate*, *--rtt*, *--buffer*, *--marker*,
+	*--flows* _count_:_cc_[@_rtt_] and others override it. *--out* _dir_ keeps the run.
+
+*knee lab show* _name_
+	Print a built-in scenario.
+
+*knee lab up* [_option_...]
+	Build a lab and leave it standing. The sender is 10.1.0.1, and the receiver 10.2.0.1.
+
+*knee lab exec* _node_ *--* _program_ [_argument_...]
+	Run a program in the standing lab.
+
+*knee lab down*
+	Take the standing lab down, and end what runs in it.
+
+*knee lab list* [*--json*]
+	Show the standing lab and any runs.
+
+*knee report* _dir_... [*--out* _dir_]
+	Plot a run, or compare several, on one HTML page. This needs *gnuplot*(1).
+
+*knee reproduce* [_name_...] [*--list*] [*--quick*] [*--out* _dir_] [*--json*]
+	Run the papers' experiments, by default all, and judge them by the published figures.
+
+*knee demo* [*--duration* _time_]
+	Show the three controllers in turn on one link.
+
+# THE SERVICE
+
+Installing starts nothing. *systemctl enable --now knee* runs the daemon on
+_@SYSCONFDIR@/knee.conf_, with CAP_SYS_ADMIN and CAP_NET_ADMIN alone. The daemon answers these
+signals:
+
+*SIGHUP* (systemctl reload)
+	Read the file again. A bad file keeps the old state.
+
+*SIGUSR1* (systemctl restart)
+	Exit and leave everything in place, for the next daemon to adopt and upgrade.
+
+*SIGTERM*, *SIGINT* (systemctl stop)
+	Remove what the daemon made, and exit.
+
+# EXIT STATUS
+
+0 when done, 1 on failure and 2 for wrong usage. *doctor* fails if a feature is missing, and
+*reproduce* if a figure misses or its run was disturbed.
+
+# ENVIRONMENT
+
+*NO_COLOR*
+	Draw without colour.
+
+*KNEE_LET_CPUS_IDLE*
+	If 1, a lab in a virtual machine does not spin to keep its CPUs awake.
+
+# FILES
+
+_@SYSCONFDIR@/knee.conf_
+	The service's configuration.
+
+_/run/knee.lock_, _/run/knee-daemon.lock_
+	Held by a command that changes something, and by the daemon.
+
+_@DOCDIR@/_
+	The full manual, with an example configuration and alert rules.
+
+# EXAMPLES
+
+Use Scalable TCP, with a virtual queue on the link:
+
+```
+knee load
+knee mark eth0 vq --rate 100mbit
+sysctl -w net.ipv4.tcp_ecn=1
+iperf3 -C knee_scalable -c SERVER
+```
+
+Compare two controllers:
+
+```
+knee lab run --flows 4:knee_scalable --out scalable
+knee lab run --flows 4:cubic --out cubic
+knee report scalable cubic
+```
+
+# SEE ALSO
+
+*knee.conf*(5), *knee-scenario*(5), *tcp*(7), *ss*(8), *tc*(8)

@@ -1,0 +1,70 @@
+knee.conf(5) "knee" "File Formats Manual"
+
+# NAME
+
+knee.conf - the controllers, markers and metrics of knee's daemon
+
+# SYNOPSIS
+
+*knee daemon --config* _@SYSCONFDIR@/knee.conf_ [*--check*]
+
+# DESCRIPTION
+
+The daemon makes the kernel match this INI file. It reads the file again on SIGHUP, follows
+interfaces as they appear or are renamed, and every 5 seconds puts back what is missing.
+
+The syntax and its limits are those of *knee-scenario*(5). Each section is optional, but a file
+with none is refused. A bad file at a reload keeps the old state. *knee list* shows the algorithms
+and their parameters.
+
+# SECTIONS
+
+## [controllers]
+
+Without this section no controller is loaded.
+
+*load* = _controller_, ...
+	The controllers to load, or *none*; by default reno, decbit and scalable.
+
+_controller_._name_ = _value_
+	A parameter of one of them.
+
+## [interface NAME]
+
+One section for each interface to mark. The interface need not exist yet.
+
+*marker* = _marker_
+	The marker on its egress.
+
+*rate* = _rate_
+	The link's rate.
+
+_marker_._name_ = _value_
+	A parameter of that marker, on this interface alone.
+
+## [metrics]
+
+*listen* = [_addr_:]_port_
+	Serve metrics for Prometheus at /metrics. A bare port means 127.0.0.1, and an IPv6 address
+	goes in brackets. Without this key or *--listen*, which overrides it, nothing listens. The
+	service lacks the capability for a port below 1024.
+
+# EXAMPLE
+
+```
+[controllers]
+load = reno, decbit, scalable
+scalable.baseb = 10ms
+
+[interface eth0]
+marker = vq
+rate = 100mbit
+vq.theta = 0.9
+
+[metrics]
+listen = 127.0.0.1:9177
+```
+
+# SEE ALSO
+
+*knee*(8), *knee-scenario*(5), _@DOCDIR@/operations.md_
