@@ -125,6 +125,7 @@ struct tcp_sock {
 	u32 srtt_us; /* times 8 */
 	u32 lsndtime;
 	u32 undo_marker;
+	u32 high_seq;
 	u64 bytes_acked;
 	u64 tcp_wstamp_ns;
 	u64 tcp_clock_cache;

@@ -137,7 +137,8 @@ KNEE_INLINE void paced_mode_enter_loss(struct sock *sk, u8 from)
  * means a loss that a tail probe repaired, or a drop in this host's own queue.
  *
  * It also takes CWR for a reduction already made. So it announces no timeout there, and after any
- * mark it only clears undo_marker where it would have called for an undo.
+ * mark it only clears undo_marker where it would have called for an undo. A timeout in CWR has
+ * no marker to clear; but only a spurious one ends before its flight is repaired.
  */
 KNEE_INLINE void paced_mode_change_state(struct sock *sk, u8 from, u8 to)
 {
@@ -152,6 +153,8 @@ KNEE_INLINE void paced_mode_change_state(struct sock *sk, u8 from, u8 to)
 	} else if (from == TCP_CA_Recovery && to < TCP_CA_CWR && !cc_tcp(sk)->undo_marker) {
 		/* Only the halving is undone; the marks since then stand. */
 		paced_mode_undo(sk, 2 * paced->cwnd_q32);
+	} else if (from == TCP_CA_Loss && to < TCP_CA_CWR && !cc_flight_repaired(cc_tcp(sk))) {
+		paced_mode_undo(sk, ~0ULL);
 	}
 }
 

@@ -88,6 +88,12 @@ KNEE_INLINE u32 cc_in_flight(const struct tcp_sock *tp)
 	return tp->packets_out - tp->sacked_out - tp->lost_out + tp->retrans_out;
 }
 
+/* Whether all that was out when the last reduction began has been acknowledged. Numbers wrap. */
+KNEE_INLINE bool cc_flight_repaired(const struct tcp_sock *tp)
+{
+	return tp->snd_una - tp->high_seq < 1U << 31;
+}
+
 KNEE_INLINE u32 cc_rtt_us(const struct tcp_sock *tp)
 {
 	return max_u32(tp->srtt_us >> 3, 1);
