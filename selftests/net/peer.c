@@ -4,22 +4,43 @@
  * with.
  *
  *   peer listen|connect ADDRESS PORT [send=BYTES] [cc=NAME] [switch=NAME] [early=NAME] [pace=US]
+ *        [then=NAME] [seq=NUMBER] [clients=COUNT] [probe=1]
  *
  * cc is set before the handshake, early in the middle of it, and switch halfway through the data.
  * pace sleeps after each kilobyte. The end that does not send checks every byte.
+ * SIGUSR1 ends the data early, and SIGUSR2 sets then. seq is a connecting end's first sequence
+ * number. A listener serves its clients at once, each from a process. probe ends the data with a
+ * burst, to learn whether the socket is paced.
  */
 #include <arpa/inet.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/sockios.h>
 #include <linux/tcp.h>
 #include <poll.h>
+#include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
+#define LIFETIME_S 120
+#define PROBE_BYTES 8192
+#define PROBE_WINDOW 8 /* segments that hold the probe with room to spare */
+
 static char **options;
+static volatile sig_atomic_t told_to_end, told_to_switch;
+
+static void on_signal(int number)
+{
+	if (number == SIGUSR1)
+		told_to_end = 1;
+	else
+		told_to_switch = 1;
+}
 
 static const char *option(const char *name, const char *otherwise)
 {
@@ -42,6 +63,33 @@ static unsigned char byte_at(long long offset)
 	return (unsigned char)(offset + offset / 251);
 }
 
+static void set_tcp(int fd, int name, unsigned int value)
+{
+	if (setsockopt(fd, IPPROTO_TCP, name, &value, sizeof(value)))
+		err(1, "TCP option %d", name);
+}
+
+static void set_first_sequence(int fd, const char *number)
+{
+	set_tcp(fd, TCP_REPAIR, TCP_REPAIR_ON);
+	set_tcp(fd, TCP_REPAIR_QUEUE, TCP_SEND_QUEUE);
+	set_tcp(fd, TCP_QUEUE_SEQ, (unsigned int)strtoul(number, NULL, 10));
+	set_tcp(fd, TCP_REPAIR, TCP_REPAIR_OFF);
+}
+
+static int accept_clients(int listener, long count)
+{
+	for (;;) {
+		int fd = accept(listener, NULL, NULL);
+
+		if (--count <= 0 || !fork()) {
+			alarm(LIFETIME_S); /* a child inherits none */
+			return fd;
+		}
+		close(fd);
+	}
+}
+
 static int open_connection(const char *role, const char *host, const char *port)
 {
 	struct sockaddr_in address = { AF_INET,
@@ -51,11 +99,16 @@ static int open_connection(const char *role, const char *host, const char *port)
 
 	choose(fd, "cc");
 	if (!strcmp(role, "listen")) {
+		long clients = strtol(option("clients", "1"), NULL, 10);
+
 		setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){ 1 }, sizeof(int));
-		if (bind(fd, (struct sockaddr *)&address, sizeof(address)) || listen(fd, 1))
+		if (bind(fd, (struct sockaddr *)&address, sizeof(address)) ||
+		    listen(fd, (int)clients))
 			err(1, "listen");
-		return accept(fd, NULL, NULL);
+		return accept_clients(fd, clients);
 	}
+	if (option("seq", NULL))
+		set_first_sequence(fd, option("seq", ""));
 	fcntl(fd, F_SETFL, O_NONBLOCK);
 	if (connect(fd, (struct sockaddr *)&address, sizeof(address)) && errno != EINPROGRESS)
 		err(1, "connect");
@@ -65,41 +118,75 @@ static int open_connection(const char *role, const char *host, const char *port)
 	return fd;
 }
 
-static void send_all(int fd, long long total)
+/* A signal can cut a write short. */
+static void send_block(int fd, long long *sent, size_t size)
+{
+	unsigned char block[PROBE_BYTES];
+	ssize_t written;
+
+	for (size_t i = 0; i < size; i++)
+		block[i] = byte_at(*sent + (long long)i);
+	for (size_t done = 0; done < size; done += (size_t)written)
+		if ((written = write(fd, block + done, size - done)) < 0)
+			err(1, "write");
+	*sent += (long long)size;
+}
+
+static long long send_all(int fd, long long total)
 {
 	long pace_us = strtol(option("pace", "0"), NULL, 10);
-	unsigned char block[1024];
+	long long sent = 0;
 
 	setsockopt(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, &(int){ 65536 }, sizeof(int));
-	for (long long sent = 0; sent < total; sent += sizeof(block)) {
-		for (size_t i = 0; i < sizeof(block); i++)
-			block[i] = byte_at(sent + (long long)i);
+	while (sent < total && !told_to_end) {
 		if (sent == total / 2048 * 1024)
 			choose(fd, "switch");
-		if (write(fd, block, sizeof(block)) != sizeof(block))
-			err(1, "write");
+		if (told_to_switch)
+			choose(fd, "then");
+		told_to_switch = 0;
+		send_block(fd, &sent, 1024);
 		if (pace_us)
 			usleep((useconds_t)pace_us);
 	}
-	shutdown(fd, SHUT_WR);
+	return sent;
+}
+
+/* With nothing in flight and room in the window, only pacing keeps part of a write back. */
+static bool probe_pacing(int fd, long long *sent)
+{
+	struct tcp_info info = {};
+	int queued;
+
+	set_tcp(fd, TCP_NODELAY, 1);
+	while (!ioctl(fd, SIOCOUTQ, &queued) && queued)
+		usleep(5000);
+	send_block(fd, sent, PROBE_BYTES);
+	getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){ sizeof(info) });
+	return info.tcpi_notsent_bytes && info.tcpi_snd_cwnd >= PROBE_WINDOW;
 }
 
 int main(int argc, char **argv)
 {
 	unsigned char block[65536];
 	struct tcp_info info = {};
-	long long received = 0;
+	long long received = 0, sent = 0;
+	bool paced = false;
 	char name[16] = "";
 	ssize_t size;
 	int fd;
 
 	if (argc < 4)
 		errx(2, "see the top of peer.c");
-	alarm(120);
+	alarm(LIFETIME_S);
+	signal(SIGUSR1, on_signal);
+	signal(SIGUSR2, on_signal);
 	options = argv + 4;
 	fd = open_connection(argv[1], argv[2], argv[3]);
-	if (option("send", NULL))
-		send_all(fd, strtoll(option("send", ""), NULL, 10));
+	if (option("send", NULL)) {
+		sent = send_all(fd, strtoll(option("send", ""), NULL, 10));
+		paced = option("probe", NULL) && probe_pacing(fd, &sent);
+		shutdown(fd, SHUT_WR);
+	}
 	while ((size = read(fd, block, sizeof(block))) > 0)
 		for (ssize_t i = 0; i < size; i++)
 			if (block[i] != byte_at(received++))
@@ -108,7 +195,8 @@ int main(int argc, char **argv)
 		err(1, "read");
 	getsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, name, &(socklen_t){ sizeof(name) });
 	getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){ sizeof(info) });
-	printf("{\"cc\":\"%s\",\"received\":%lld,\"cwnd\":%u,\"retrans\":%u,\"delivered\":%u,\"marked\":%u}\n",
+	printf("{\"sent\":%lld,\"paced\":%s,", sent, paced ? "true" : "false");
+	printf("\"cc\":\"%s\",\"received\":%lld,\"cwnd\":%u,\"retrans\":%u,\"delivered\":%u,\"marked\":%u}\n",
 	       name, received, info.tcpi_snd_cwnd, info.tcpi_total_retrans, info.tcpi_delivered,
 	       info.tcpi_delivered_ce);
 	return 0;

@@ -1,0 +1,424 @@
+# shellcheck shell=bash disable=SC2154,SC2016
+# Each controller on paths that misbehave, and on sockets that change hands.
+#
+# A lane is one flow in two namespaces of its own, with `relay` between them. A test's lanes run at
+# once. Each waits on its relay's counters, which are variables here: see struct counts in relay.c.
+
+controllers=(reno decbit scalable)
+# The pipe holds 25 segments: well above the restart window, and only 420 packets a second.
+rate_bps=5000000 rtt_ms=60 buffer_bytes=30000 mss=1448
+declare -A marker_for=(
+	[reno]="red --set red.buffer=$buffer_bytes --set red.non_ect=pass"
+	[decbit]="decbit --set decbit.buffer=$buffer_bytes"
+	[scalable]=vq
+)
+lanes=()
+
+# lane CONTROLLER STORY [ARGUMENT...]: runs the function STORY in the background.
+lane() {
+	local letters=({a..z})
+	local cc=$1 port=$((7000 + ${#lanes[@]})) title="$*"
+	local sender=s${letters[${#lanes[@]}]} receiver=r${letters[${#lanes[@]}]}
+	ip netns add "$prefix-$sender"
+	ip netns add "$prefix-$receiver"
+	mkdir "$port"
+	(
+		trap 'echo "in the lane \"$title\", at: ${report-}" >&2' EXIT
+		cd "$port" || exit
+		lay_path
+		"${@:2}"
+		trap - EXIT
+	) &
+	lanes+=($!)
+}
+
+for_each_controller() {
+	local cc
+	for cc in "${controllers[@]}"; do lane "$cc" "$@"; done
+}
+
+join_lanes() {
+	local pid failures=0
+	for pid in "${lanes[@]}"; do wait "$pid" || failures=$((failures + 1)); done
+	same "$failures lanes failed" "0 lanes failed"
+	await no_flows
+}
+
+no_flows() {
+	knee status --json | jq -e 'all(.controllers[]; .flows == 0)'
+}
+
+lay_path() {
+	mkfifo orders reports
+	ip netns exec "$prefix-$sender" relay "/run/netns/$prefix-$receiver" \
+		$rate_bps $rtt_ms $buffer_bytes <orders >reports &
+	exec 3>orders 4<reports
+	tick
+	ip -n "$prefix-$sender" -batch - <<<$'addr add 10.0.0.1/24 dev path\nlink set path up'
+	ip -n "$prefix-$receiver" -batch - <<<$'addr add 10.0.0.2/24 dev path\nlink set path up'
+	# The host's default qdisc might be fq, which paces.
+	tc -n "$prefix-$sender" qdisc replace dev path root noqueue
+	on "$sender" sysctl -qw net.ipv4.tcp_ecn=1 net.ipv4.tcp_ecn_fallback=0 \
+		net.ipv4.tcp_slow_start_after_idle=1 net.ipv4.tcp_congestion_control=reno
+	# A small buffer, so that a reader who stops closes the window within a second.
+	on "$receiver" sysctl -qw net.ipv4.tcp_ecn=1 net.ipv4.tcp_rmem="4096 262144 262144"
+}
+
+add_marker() {
+	local marker
+	read -ra marker <<<"${marker_for[$cc]}"
+	on "$sender" knee mark path "${marker[@]}" --rate "${rate_bps}bit" >/dev/null
+}
+
+# Reads the relay's next report.
+tick() {
+	read -r -t 30 -u 4 report || die "the relay is silent"
+	# shellcheck disable=SC2086
+	declare -gi $report
+}
+
+# Waits for an arithmetic condition on the counters. Its patience is await's.
+reach() {
+	local deadline=$((SECONDS + 60))
+	until (($1)); do
+		[ "$SECONDS" -lt "$deadline" ] || die "gave up waiting for: $1"
+		tick
+	done
+}
+
+holds() {
+	(($1)) || die "not true: $1"
+}
+
+# Sets faults, if any are given, and skips the reports from before that.
+order() {
+	echo "$*" >&3
+	reach "orders > $orders"
+}
+
+# Waits until the goodput over a second compares so with a number of bit/s.
+goodput() {
+	local times=() totals=() deadline=$((SECONDS + 60))
+	order
+	while [ "$SECONDS" -lt "$deadline" ]; do
+		times+=("$now_ms") totals+=("$acked")
+		if [ ${#times[@]} -gt 10 ]; then
+			goodput_bps=$(((acked - totals[-11]) * 8000 / (now_ms - times[-11])))
+			test "$goodput_bps" "$1" "$2" && return
+		fi
+		tick
+	done
+	die "the goodput is $goodput_bps bit/s, and never was $1 $2"
+}
+
+# Half of the link is at least half of any rate that the flow had before, and each controller gets
+# 70% or more on a quiet machine.
+up_to_speed() {
+	goodput -ge $((rate_bps / 2))
+}
+
+# The sender's kernel has counted this event.
+counted() {
+	on "$sender" nstat -asz "$1" | awk 'NR > 1 && $2 > 0 { found = 1 } END { exit !found }'
+}
+
+# Leaves the lane's flows in flows.jsonl, and tests jq's FILTER on them.
+listed() {
+	knee watch --format jsonl --duration 1ms --port "$port" >flows.jsonl
+	jq -se "unique_by([.cc, .flow]) | $1" flows.jsonl
+}
+
+start_flow() {
+	ip netns exec "$prefix-$receiver" peer listen 10.0.0.2 "$port" >receiver.json &
+	reader=$!
+	await listening "$receiver" "$port"
+	ip netns exec "$prefix-$sender" peer connect 10.0.0.2 "$port" send=102400000 "$@" >sender.json &
+	writer=$!
+}
+
+steady_flow() {
+	add_marker
+	start_flow "cc=knee_$cc" "$@"
+	up_to_speed
+}
+
+# The reader checks each byte.
+finish_flow() {
+	kill -USR1 "$writer"
+	wait "$writer"
+	wait "$reader"
+	expect receiver.json ".received > 0 and .received == $(jq .sent sender.json)"
+}
+
+# The fault is over. The time includes the second over which the rate is measured.
+recovers() {
+	order loss=0 ack_loss=0 reorder=0 mark=0 clear=0
+	local since_ms=$now_ms
+	up_to_speed
+	echo "$title: $((goodput_bps / 1000)) kbit/s after $((now_ms - since_ms)) ms" >recovery.txt
+	finish_flow
+}
+
+note_recoveries() {
+	sort ./*/recovery.txt | awk -F '[ :]' '
+		{ times[$2] = times[$2] sprintf(" %s %.1f s", $1, $(NF - 1) / 1000) }
+		END { for (story in times) print "note: half the link again after " story ":" times[story] }' | sort
+}
+
+loss() {
+	steady_flow
+	order loss=10
+	reach "lost >= $(scale 12 60)"
+	recovers
+	expect sender.json ".retrans >= $lost"
+}
+
+reordering() {
+	steady_flow
+	order reorder=5 late_ms=$((rtt_ms / 2))
+	reach "overtaken >= $(scale 200 2000)"
+	counted 'TcpExtTCP*Reorder'
+	recovers
+}
+
+ack_loss() {
+	steady_flow
+	order ack_loss=30
+	reach "acks_lost >= $(scale 200 2000)"
+	recovers
+}
+
+outage() {
+	steady_flow
+	order loss=100 ack_loss=100
+	reach "now_ms >= $now_ms + 1000"
+	local lost_at_first=$lost
+	reach "now_ms >= $now_ms + $(scale 4000 14000)"
+	counted TcpExtTCPTimeouts
+	# Once the window is spent, only a timer that doubles from 200 ms or more sends anything.
+	holds "lost > 0 && lost - $lost_at_first <= 7"
+	recovers
+}
+
+idleness() {
+	steady_flow
+	# A window that is already small would show nothing.
+	await listed '.[0].cwnd >= 16 and .[0].state == "open"'
+	kill -STOP "$writer"
+	reach "silent_ms > $(scale 1500 15000)"
+	kill -CONT "$writer"
+	reach "acked > $acked"
+	# RFC 5681's restart window, and two tail probes in case this machine stalls.
+	holds "restart >= 1 && restart <= 10 + 2"
+	recovers
+}
+
+zero_window() {
+	# A scaled window is rounded up, until the receiver drops what it has promised to take.
+	on "$receiver" sysctl -qw net.ipv4.tcp_window_scaling=0
+	steady_flow
+	kill -STOP "$reader"
+	# The first tells of the full buffer, and the others answer probes.
+	reach "zero_windows >= $(scale 3 6)"
+	await counted TcpExtTCPWinProbe
+	kill -CONT "$reader"
+	recovers
+}
+
+# The wrap comes after 1.5 MB, when even DECbit has opened its window.
+wrap() {
+	steady_flow seq=$((2 ** 32 - 1500000))
+	reach "wraps == 1"
+	recovers
+}
+
+test_each_controller_finishes_and_regains_its_rate_after_each_fault() {
+	knee load
+	for story in outage loss reordering ack_loss idleness zero_window wrap; do
+		for_each_controller $story
+	done
+	join_lanes
+	note_recoveries
+}
+
+# undone STATE MARKS: whether an episode in that state has left the window above 3/4 of what it was.
+# Without an undo it is near a half; with one, two marks still leave 5/6. The marks may be heard a
+# few ACKs before the episode begins.
+undone() {
+	grep -F "10.0.0.2:$port" ../acks.jsonl | jq -Rne --arg state "$1" --argjson marks "$2" '
+		[inputs | fromjson?] as $acks |
+		[$acks | keys[] | select($acks[.].state | . != "recovery" and . != "loss")] as $calm |
+		any(range(1; $calm | length); $calm[. - 1] as $from | $calm[.] as $to |
+			any($acks[$from:$to][]; .state == $state) and
+			$acks[$from].cwnd >= 10 and $acks[$to].cwnd > 0.75 * $acks[$from].cwnd and
+			($marks == 0 or $acks[$to].marked > $acks[[$from - 30, 0] | max].marked))' >/dev/null
+}
+
+# spurious recovery|loss MARKS. After any mark the kernel no longer calls for the undo.
+spurious() {
+	local attempt timeouts
+	# The receiver's window fits in the path, so that the buffer does not overflow.
+	on "$receiver" sysctl -qw net.ipv4.tcp_rmem="4096 57344 57344"
+	start_flow "cc=knee_$cc"
+	# A stall of this machine can hide an episode, or join two.
+	for attempt in 1 2 3 4 5 6; do
+		up_to_speed
+		if [ "$1" = recovery ]; then
+			# Each spurious retransmission makes RACK wait a quarter of a round trip more.
+			order reorder_next=1 late_ms=$((rtt_ms * (attempt + 1) / 4)) "mark_next=$2"
+		else
+			timeouts=$(on "$sender" nstat -asz TcpExtTCPTimeouts)
+			order freeze=1 "mark_next=$2"
+			await timed_out_since "$timeouts"
+			order freeze=0
+		fi
+		reach "packets > $packets + 100"
+		! undone "$@" || break
+		[ "$attempt" -lt 6 ] || die "the window never came back"
+	done
+	holds "marked >= $2"
+	[ "$1" = loss ] || holds "overtaken > 0"
+	counted 'TcpExtTCP*Undo'
+	finish_flow
+}
+
+timed_out_since() {
+	[ "$(on "$sender" nstat -asz TcpExtTCPTimeouts)" != "$1" ]
+}
+
+test_a_spurious_loss_is_undone_with_marks_or_without() {
+	knee load
+	knee watch --every-ack --format jsonl >acks.jsonl &
+	await sh -c 'bpftool map | grep -w knee_ring'
+	for state in recovery loss; do
+		for_each_controller spurious $state 0
+		# For Reno a mark calls for the halving anyway.
+		lane decbit spurious $state 2
+		lane scalable spurious $state 2
+	done
+	join_lanes
+}
+
+# Only the full buffer tells the flow of congestion.
+answers_loss_alone() {
+	local packets_before=$packets overflowed_before=$overflowed
+	reach "overflowed > $overflowed"
+	local packets_at_loss=$packets
+	up_to_speed
+	reach "packets > $packets_at_loss + $(scale 800 10000)"
+	# Slow start overshoots by one window of 45, and a sawtooth by a few packets in 700. A flow
+	# that took no notice would lose far more than a tenth.
+	holds "cleared > 400 && (overflowed - $overflowed_before) * 10 < packets - $packets_before"
+}
+
+clearing() {
+	steady_flow
+	order clear=100
+	answers_loss_alone
+	recovers
+}
+
+clearing_from_the_start() {
+	add_marker
+	order clear=100
+	start_flow "cc=knee_$cc"
+	answers_loss_alone
+	listed '.[0] | .ecn and .marked == 0 and .losses > 0' >/dev/null
+	recovers
+}
+
+marking() {
+	steady_flow
+	order mark=100
+	# Reno's least window is 2, and the others' are below that. The third segment is for rounding.
+	goodput -le $((3 * mss * 8000 / rtt_ms))
+	# A stall of this machine could look the same.
+	await listed '.[0].cwnd <= 3'
+	order
+	local since_ms=$now_ms acked_before=$acked
+	# The long form takes Scalable down to its floor of a segment in 2 s.
+	reach "acked >= $acked + $(scale 8 30) * mss"
+	holds "(acked - $acked_before) / mss <= 3 * ((now_ms - $since_ms) / rtt_ms + 1) && marked >= 8"
+	recovers
+}
+
+test_no_flood_and_no_stall_where_ecn_is_cleared_or_every_packet_is_marked() {
+	knee load
+	for story in clearing marking clearing_from_the_start; do for_each_controller $story; done
+	join_lanes
+	note_recoveries
+}
+
+feedback() {
+	if [ "$cc" = reno ]; then echo classic; else echo per-packet; fi
+}
+
+taken_from() {
+	start_flow "cc=$1" "then=knee_$cc" probe=1
+	reach "acked > 300 * mss"
+	[[ $1 == knee_* ]] || listed 'length == 0' >/dev/null
+	kill -USR2 "$writer"
+	add_marker
+	await listed "map(.cc) == [\"knee_$cc\"]"
+	# Its counts begin at the change, but the bytes are the connection's.
+	expect flows.jsonl ".[0] | .feedback == \"$(feedback)\" and .acked < .bytes_acked / .mss - 250"
+	up_to_speed
+	await listed '.[0].marked > 0 or .[0].losses > 0'
+	finish_flow
+	expect sender.json ".cc == \"knee_$cc\" and (.cc != \"knee_reno\" or (.paced | not))"
+}
+
+given_to() {
+	steady_flow "then=$1" probe=1
+	listed 'length == 1' >/dev/null
+	kill -USR2 "$writer"
+	await listed 'length == 0'
+	# Classic ECN starves under the others' markers.
+	on "$sender" knee unmark path
+	up_to_speed
+	touch given
+	await test -e ../counted
+	finish_flow
+	expect sender.json ".cc == \"$1\" and (.paced | not)"
+}
+
+all_given() {
+	[ "$(compgen -G '*/given' | wc -l)" -eq ${#controllers[@]} ]
+}
+
+inherited() {
+	local clients=() listener pid
+	add_marker
+	ip netns exec "$prefix-$sender" peer listen 10.0.0.1 "$port" "cc=knee_$cc" clients=3 \
+		send=102400000 >>senders.jsonl &
+	listener=$!
+	await listening "$sender" "$port"
+	for _ in 1 2 3; do
+		on "$receiver" peer connect 10.0.0.1 "$port" >>receivers.jsonl &
+		clients+=($!)
+	done
+	await listed 'length == 3 and all(.acked > 50)'
+	expect flows.jsonl "(map(.dst) | unique | length) == 3 and all(.cc == \"knee_$cc\" and
+		.src == \"10.0.0.1:$port\" and .feedback == \"$(feedback)\")"
+	pkill -USR1 -P "$listener"
+	kill -USR1 "$listener"
+	for pid in "${clients[@]}"; do wait "$pid"; done
+	await jq -se 'length == 3' senders.jsonl
+	expect senders.jsonl "all(.cc == \"knee_$cc\")"
+	same "$(jq .received receivers.jsonl | sort)" "$(jq .sent senders.jsonl | sort)"
+}
+
+test_a_socket_that_changes_controller_or_is_accepted_has_the_right_state() {
+	knee load
+	for_each_controller given_to reno
+	for_each_controller inherited
+	for_each_controller taken_from reno
+	lane reno taken_from knee_scalable
+	lane scalable taken_from knee_decbit
+	lane decbit taken_from knee_reno
+	# The sockets given to the kernel are still sending when the others have closed.
+	await all_given
+	await no_flows
+	touch counted
+	join_lanes
+}
