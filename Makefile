@@ -24,7 +24,7 @@ HOST_FLAGS = -std=gnu11 -D_GNU_SOURCE -DNCURSES_WIDECHAR -Iinclude -Iloader -I$(
 	$(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-config --cflags $(LIBRARIES))))
 HOST_LIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm -pthread
 BPF_FLAGS = -target bpf -mcpu=v3 -O2 -g -Iinclude -Ibpf -Ivmlinux \
-	-idirafter /usr/include/$(shell $(CC) -print-multiarch) -fdebug-prefix-map=$(CURDIR)=.
+	$(addprefix -idirafter ,$(wildcard /usr/include/$(shell uname -m)-linux-gnu*)) -fdebug-prefix-map=$(CURDIR)=.
 
 BPF_SOURCES := $(sort $(wildcard bpf/*/*.bpf.c))
 BPF_NAMES := $(subst /,_,$(BPF_SOURCES:bpf/%.bpf.c=%))

@@ -71,7 +71,8 @@ int param_parse(const struct param *param, const char *text, u64 *value)
 /* A segment's size is always given in bytes. */
 int param_require_unit(const struct param *param, const char *value)
 {
-	bool bare = *value && !value[strspn(value, "0123456789.")] && value[strspn(value, "0.")];
+	bool bare = !value[strspn(value, "0123456789.eE+-")] &&
+		    strspn(value, "0.") < strspn(value, "0123456789.");
 
 	if (bare && param->unit == UNIT_RATE)
 		return fail_usage("'%.40s' needs a unit, as in 30mbit", value);

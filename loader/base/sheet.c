@@ -118,7 +118,7 @@ static int add_section(struct parse *parse, char *header)
 	*added = (struct sheet_section){ copy_as_name(header, (size_t)(label - header)),
 					 memory_copy_text(text_trim(label)), parse->line };
 	for (const struct sheet_section *other = sheet->sections.items; other < added; other++)
-		if (!strcmp(other->kind, added->kind) && !strcasecmp(other->label, added->label))
+		if (!strcmp(other->kind, added->kind) && !strcmp(other->label, added->label))
 			return fail_usage(
 				"[%.60s] is here already, on line %d; merge the two, or give each its own name, as in [%.20s b]",
 				header, other->line, added->kind);

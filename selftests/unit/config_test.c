@@ -35,6 +35,8 @@ TEST(only_the_controllers_section_loads_any)
 	assert_int_equal(config.controllers.count, 3);
 	assert_works(parse("[controllers]\nload = none"));
 	assert_int_equal(config.controllers.count, 0);
+	assert_works(parse(ETH0 "rate = 1mbit\n[interface ETH0]\nmarker = vq\nrate = 1mbit"));
+	assert_int_equal(config.interfaces.count, 2);
 	assert_works(parse("[metrics]\n" ETH0 "vq.rate = 1mbit"));
 	assert_int_equal(config.controllers.count, 0);
 }
@@ -55,6 +57,7 @@ TEST(a_fault_is_refused_with_its_line)
 		{ "[interface eth0]\nrate = 1mbit", "f:1: [interface eth0] needs a marker" },
 		{ ETH0, "f:1: a marker must know the link's rate" },
 		{ ETH0 "rate = 100", "f:3: vq.rate: '100' needs a unit" },
+		{ ETH0 "rate = 1e6", "f:3: vq.rate: '1e6' needs a unit" },
 		{ ETH0 "rate = 1mbit\nvq.rate = 2mbit", "f:4: vq.rate is set already" },
 		{ ETH0 "rate = 1mbit\nred.target = 1ms", "f:4: red.target is not a parameter" },
 		{ ETH0 "speed = 1mbit", "f:3: [interface] has no key 'speed'" },
