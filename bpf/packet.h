@@ -16,6 +16,7 @@
 #include <bpf/bpf_helpers.h>
 #include <bpf/bpf_endian.h>
 
+#include "knee/fixed.h"
 #include "knee/layout.h"
 
 #define PACKET_MAX_VLAN_TAGS 2
@@ -36,6 +37,17 @@ struct packet {
 	u32 ip_offset;
 	u8 version;
 	u8 ecn;
+};
+
+/* A TCP header, as far as its flags. */
+struct packet_tcp {
+	__be16 src_port;
+	__be16 dst_port;
+	__be32 seq;
+	__be32 ack;
+	u8 words; /* of header, in the upper half */
+	u8 flags;
+	__be16 window;
 };
 
 /* Returns the protocol behind the link's header and any VLAN tags, and 0 if the frame ends first.
@@ -93,6 +105,26 @@ KNEE_INLINE bool packet_read(struct __sk_buff *skb, u32 link_header_bytes, struc
 	if (protocol == ETH_P_IP)
 		return packet_read_v4(skb, packet);
 	return protocol == ETH_P_IPV6 && packet_read_v6(skb, packet);
+}
+
+/* Where the IP packet ends, before any padding of the link's. */
+KNEE_INLINE u32 packet_end(const struct __sk_buff *skb, const struct packet *packet)
+{
+	u32 length =
+		bpf_ntohs(packet->version == 4 ? packet->ip.v4.tot_len : packet->ip.v6.payload_len);
+
+	if (!length && skb->gso_size)
+		return skb->len;
+	return packet->ip_offset + length +
+	       (packet->version == 4 ? 0 : (u32)sizeof(struct ipv6hdr));
+}
+
+/* Returns the bytes of data between a TCP header and `end`; 0 also if there is no whole header. */
+KNEE_INLINE u32 packet_read_tcp(struct __sk_buff *skb, u32 offset, u32 end, struct packet_tcp *tcp)
+{
+	if (bpf_skb_load_bytes(skb, offset, tcp, sizeof(*tcp)) || tcp->words >> 4 < 5)
+		return 0;
+	return (u32)excess_u64(end, offset + (tcp->words >> 4) * 4U);
 }
 
 /* A guest's GSO packet can come without its count of segments. */

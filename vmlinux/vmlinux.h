@@ -62,7 +62,8 @@ typedef struct {
 	struct net *net;
 } possible_net_t;
 
-struct in6_addr {
+/* <linux/in6.h> has the plain name. */
+struct in6_addr___kernel {
 	union {
 		__be32 u6_addr32[4];
 	} in6_u;
@@ -75,8 +76,8 @@ struct sock_common {
 	unsigned short skc_family;
 	unsigned char skc_state;
 	possible_net_t skc_net;
-	struct in6_addr skc_v6_daddr;
-	struct in6_addr skc_v6_rcv_saddr;
+	struct in6_addr___kernel skc_v6_daddr;
+	struct in6_addr___kernel skc_v6_rcv_saddr;
 };
 
 struct sock {
@@ -91,9 +92,15 @@ struct inet_sock {
 	__be16 inet_sport;
 };
 
+/* libbpf drops what follows the three underscores, and finds the member in the kernel's own. */
+struct tcp_congestion_ops___running {
+	char name[16];
+};
+
 struct inet_connection_sock {
 	struct inet_sock icsk_inet;
 	u32 icsk_rto;
+	const struct tcp_congestion_ops *icsk_ca_ops;
 	u8 icsk_ca_state : 5;
 	u64 icsk_ca_priv[13];
 };
@@ -109,7 +116,6 @@ struct tcp_sock {
 	u32 snd_cwnd_cnt;
 	u32 snd_cwnd_clamp;
 	u32 snd_ssthresh;
-	u32 prior_cwnd;
 	u32 prr_out;
 	u32 packets_out;
 	u32 max_packets_out;

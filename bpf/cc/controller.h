@@ -10,6 +10,7 @@
 #ifndef KNEE_CC_CONTROLLER_H
 #define KNEE_CC_CONTROLLER_H
 
+#include "cc/quenched.h"
 #include "cc/reno_mode.h"
 #include "cc/report.h"
 
@@ -69,6 +70,7 @@ SEC("struct_ops/knee_release")
 void BPF_PROG(knee_release, struct sock *sk)
 {
 	report_end(sk);
+	cc_restore_cwnd(sk);
 	if (cc_state(sk)->mode != CC_PACED)
 		return;
 	/* The next controller must inherit neither our pacing nor a gap of seconds. */
@@ -87,10 +89,12 @@ void BPF_PROG(knee_ack, struct sock *sk)
 
 	if (!cc_settle(sk))
 		return;
+	cc_restore_cwnd(sk);
 	ack = cc_read_ack(sk);
 	CC_BY_MODE(sk, (void)(cc_state(sk)->paced.ece = false), (void)0);
 	if (!ack.acked)
 		return;
+	quenched_ack(sk, &ack);
 	CC_BY_MODE(sk, paced_mode_ack(sk, &ack), reno_mode_ack(sk, &ack));
 	report_totals(ack.acked, ack.marked, 0);
 	report_flow(sk, cc_ca_state(sk), ack.acked, ack.marked);
@@ -100,21 +104,28 @@ void BPF_PROG(knee_ack, struct sock *sk)
 SEC("struct_ops/knee_transmit")
 u32 BPF_PROG(knee_transmit, struct sock *sk)
 {
+	u32 least_segments;
+
 	if (!cc_settle(sk))
 		return 1;
-	return CC_BY_MODE(sk, paced_mode_transmit(sk), reno_mode_transmit(sk));
+	cc_restore_cwnd(sk);
+	least_segments = CC_BY_MODE(sk, paced_mode_transmit(sk), reno_mode_transmit(sk));
+	quenched_transmit(sk);
+	return least_segments;
 }
 
 /* The kernel does not say whether it asks for a mark or a loss, so paced flows act on states. */
 SEC("struct_ops/knee_ssthresh")
 u32 BPF_PROG(knee_ssthresh, struct sock *sk)
 {
+	cc_restore_cwnd(sk);
 	return CC_BY_MODE(sk, cc_tcp(sk)->snd_ssthresh, reno_mode_threshold(sk));
 }
 
 SEC("struct_ops/knee_undo")
 u32 BPF_PROG(knee_undo, struct sock *sk)
 {
+	cc_restore_cwnd(sk);
 	return CC_BY_MODE(sk, paced_mode_undo(sk, ~0ULL), reno_mode_undo(sk));
 }
 
@@ -126,6 +137,10 @@ void BPF_PROG(knee_set_state, struct sock *sk, u8 to)
 
 	if (cc->mode == CC_UNDECIDED)
 		return;
+	/* At a timeout the kernel has just set the window itself. */
+	if (to == TCP_CA_Loss)
+		cc->true_cwnd = 0;
+	cc_restore_cwnd(sk);
 	CC_BY_MODE(sk, paced_mode_change_state(sk, from, to), reno_mode_change_state(sk, from, to));
 	if (to >= TCP_CA_Recovery && from < TCP_CA_Recovery) {
 		cc->losses++;

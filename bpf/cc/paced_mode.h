@@ -69,7 +69,7 @@ KNEE_INLINE void paced_mode_ack(struct sock *sk, struct knee_ack *ack)
 	struct cc_paced *paced = &cc->paced;
 	u64 cwnd_q32 = paced->cwnd_q32;
 
-	if (paced_mode_fills_window(cc_tcp(sk)))
+	if (ack->used && paced_mode_fills_window(cc_tcp(sk)))
 		ack->used = cc_tcp(sk)->snd_cwnd;
 	if (ack->marked || cwnd_q32 >= paced->regain_q32)
 		paced->regain_q32 = 0;

@@ -4,7 +4,12 @@
 #define KNEE_CC_RENO_MODE_H
 
 #include "cc/socket.h"
-#include "knee/law/reno.h"
+#include "knee/law/tahoe.h"
+
+/* A file defines this as false to be Tahoe. */
+#ifndef CC_FAST_RECOVERY
+#define CC_FAST_RECOVERY true
+#endif
 
 /*
  * Reno is not paced, but the kernel sizes GSO packets and its own queues by this rate, and fq
@@ -24,7 +29,7 @@ KNEE_INLINE void reno_mode_start(struct sock *sk)
 {
 	const struct tcp_sock *tp = cc_tcp(sk);
 
-	cc_state(sk)->reno = (struct cc_reno){ tp->delivered, tp->snd_una, tp->lost };
+	cc_state(sk)->reno = (struct cc_reno){ tp->snd_cwnd, tp->delivered, tp->snd_una, tp->lost };
 	cc_stop_pacing(sk);
 	reno_mode_set_rate(sk);
 }
@@ -34,7 +39,7 @@ KNEE_INLINE void reno_mode_reduce(struct sock *sk, const struct knee_ack *ack)
 	struct tcp_sock *tp = cc_tcp(sk);
 	const struct cc_reno *reno = &cc_state(sk)->reno;
 	struct reno_reduction reduction = {
-		.start_window = tp->prior_cwnd,
+		.start_window = reno->window_at_reduction,
 		.delivered = tp->delivered - reno->delivered_at_reduction,
 		.sent = tp->prr_out,
 		.acked = ack->acked,
@@ -45,11 +50,14 @@ KNEE_INLINE void reno_mode_reduce(struct sock *sk, const struct knee_ack *ack)
 	cc_set_cwnd(tp, reno_reduced_window(&reduction, tp->snd_ssthresh));
 }
 
-KNEE_INLINE void reno_mode_grow(struct tcp_sock *tp, const struct knee_ack *ack)
+KNEE_INLINE void reno_mode_grow(struct tcp_sock *tp, const struct knee_ack *ack, bool repairing)
 {
 	struct reno_window window = { tp->snd_cwnd, tp->snd_ssthresh, tp->snd_cwnd_cnt };
 
-	reno_on_ack(&window, ack);
+	if (repairing)
+		tahoe_on_repair_ack(&window);
+	else
+		reno_on_ack(&window, ack);
 	cc_set_cwnd(tp, window.cwnd);
 	tp->snd_cwnd_cnt = window.credit;
 }
@@ -60,10 +68,10 @@ KNEE_INLINE void reno_mode_ack(struct sock *sk, const struct knee_ack *ack)
 	struct cc_reno *reno = &cc_state(sk)->reno;
 	u8 state = cc_ca_state(sk);
 
-	if (state == TCP_CA_CWR || state == TCP_CA_Recovery)
+	if (state == TCP_CA_CWR || (state == TCP_CA_Recovery && CC_FAST_RECOVERY))
 		reno_mode_reduce(sk, ack);
 	else if (tp->snd_una != reno->snd_una)
-		reno_mode_grow(tp, ack);
+		reno_mode_grow(tp, ack, state == TCP_CA_Recovery);
 	reno->snd_una = tp->snd_una;
 	reno->lost = tp->lost;
 	reno_mode_set_rate(sk);
@@ -74,6 +82,7 @@ KNEE_INLINE u32 reno_mode_threshold(struct sock *sk)
 {
 	struct cc_state *cc = cc_state(sk);
 
+	cc->reno.window_at_reduction = cc_tcp(sk)->snd_cwnd;
 	cc->reno.delivered_at_reduction = cc->delivered;
 	return reno_threshold(cc_tcp(sk)->snd_cwnd);
 }
@@ -82,18 +91,18 @@ KNEE_INLINE void reno_mode_change_state(struct sock *sk, u8 from, u8 to)
 {
 	struct tcp_sock *tp = cc_tcp(sk);
 	/* An undo has cleared the marker, and has put the window back already. */
-	bool reduced = from == TCP_CA_CWR || (from == TCP_CA_Recovery && tp->undo_marker);
+	bool reduced = from == TCP_CA_CWR ||
+		       (from == TCP_CA_Recovery && tp->undo_marker && CC_FAST_RECOVERY);
 
 	if (to < TCP_CA_CWR && reduced && tp->snd_ssthresh < TCP_INFINITE_SSTHRESH)
 		cc_set_cwnd(tp, tp->snd_ssthresh);
-	/* A timer can begin recovery, with no ACK to make room for the retransmission. */
-	if (to == TCP_CA_Recovery && !tp->prr_out)
-		cc_set_cwnd(tp, max_u32(tp->snd_cwnd, cc_in_flight(tp) + 1));
+	if (to == TCP_CA_Recovery && from != TCP_CA_Recovery && !CC_FAST_RECOVERY)
+		cc_set_cwnd(tp, TAHOE_RESTART_WINDOW);
 }
 
 KNEE_INLINE u32 reno_mode_undo(struct sock *sk)
 {
-	return max_u32(cc_tcp(sk)->snd_cwnd, cc_tcp(sk)->prior_cwnd);
+	return max_u32(cc_tcp(sk)->snd_cwnd, cc_state(sk)->reno.window_at_reduction);
 }
 
 /* Returns the least segments that a GSO packet may be cut to. */
@@ -106,6 +115,9 @@ KNEE_INLINE u32 reno_mode_transmit(struct sock *sk)
 		tp->snd_ssthresh = max_u32(tp->snd_ssthresh, tp->snd_cwnd - tp->snd_cwnd / 4);
 		cc_set_cwnd(tp, RENO_RESTART_WINDOW);
 	}
+	/* The fast retransmission never waits, though no ACK may have made room for it. */
+	if (cc_ca_state(sk) == TCP_CA_Recovery && !tp->prr_out && tp->snd_cwnd <= cc_in_flight(tp))
+		cc_override_cwnd(sk, cc_in_flight(tp) + 1);
 	return cc_net(sk)->ipv4.sysctl_tcp_min_tso_segs;
 }
 

@@ -59,6 +59,8 @@ KNEE_INLINE void report_fill(struct sock *sk, struct knee_flow *flow, u32 acked,
 
 	flow->time_ns = tp->tcp_clock_cache;
 	flow->cwnd_q32 = cc->mode == CC_PACED ? cc->paced.cwnd_q32 : q32_from(tp->snd_cwnd);
+	if (cc->quenched_acks)
+		flow->cwnd_q32 = min_u64(flow->cwnd_q32, Q32_ONE);
 	flow->bytes_acked = tp->bytes_acked;
 	flow->acked += acked;
 	flow->marked += marked;

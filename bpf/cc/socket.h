@@ -18,6 +18,7 @@ enum cc_mode {
 };
 
 struct cc_reno {
+	u32 window_at_reduction;
 	u32 delivered_at_reduction;
 	u32 snd_una;
 	u32 lost;
@@ -37,12 +38,14 @@ struct cc_state {
 	u32 delivered; /* the socket's counters at the last ACK */
 	u32 delivered_ce;
 	u32 losses;
-	u32 mode;
+	u32 true_cwnd; /* while snd_cwnd is overridden; otherwise 0 */
+	u8 mode;
+	u8 quenched_acks; /* still to come */
 	union {
 		struct cc_reno reno;
 		struct cc_paced paced;
 	};
-	u64 law[6];
+	u64 law[5];
 };
 
 _Static_assert(sizeof(struct cc_state) <= 13 * sizeof(u64), "a socket has 104 private bytes");
@@ -102,6 +105,40 @@ KNEE_INLINE u32 cc_rtt_us(const struct tcp_sock *tp)
 KNEE_INLINE void cc_set_cwnd(struct tcp_sock *tp, u32 cwnd)
 {
 	tp->snd_cwnd = max_u32(min_u32(cwnd, tp->snd_cwnd_clamp), 1);
+}
+
+/*
+ * Gives the kernel another window for what it is about to send. Each callback that looks at the
+ * window first puts the true one back.
+ */
+KNEE_INLINE void cc_override_cwnd(struct sock *sk, u32 cwnd)
+{
+	if (!cc_state(sk)->true_cwnd)
+		cc_state(sk)->true_cwnd = cc_tcp(sk)->snd_cwnd;
+	cc_set_cwnd(cc_tcp(sk), cwnd);
+}
+
+KNEE_INLINE void cc_restore_cwnd(struct sock *sk)
+{
+	struct cc_state *cc = cc_state(sk);
+
+	if (!cc->true_cwnd)
+		return;
+	cc_tcp(sk)->snd_cwnd = cc->true_cwnd;
+	cc->true_cwnd = 0;
+}
+
+/* For TC programs, which meet any socket. */
+KNEE_INLINE bool cc_is_knees(struct sock *sk)
+{
+	const struct tcp_congestion_ops___running *ops = (void *)cc_connection(sk)->icsk_ca_ops;
+	char name[sizeof(KNEE_PREFIX) - 1] = "";
+	u8 difference = 0;
+
+	bpf_core_read(name, sizeof(name), &ops->name);
+	for (size_t i = 0; i < sizeof(name); i++)
+		difference |= (u8)(name[i] ^ KNEE_PREFIX[i]);
+	return !difference;
 }
 
 /* SO_MAX_PACING_RATE stays in force. */

@@ -14,16 +14,13 @@ struct meter knee_meter SEC(".data.meter") = {};
 
 KNEE_INLINE bool meter_is_data(struct __sk_buff *skb, struct packet *packet)
 {
-	u8 header_words;
+	struct packet_tcp tcp;
 	u32 offset;
 
 	if (!packet_read(skb, ETH_HLEN, packet))
 		return false;
-	if (packet_transport(skb, packet, &offset) != IPPROTO_TCP)
-		return true;
-	if (bpf_skb_load_bytes(skb, offset + 12, &header_words, 1))
-		return false;
-	return skb->len > offset + (header_words >> 4) * 4U;
+	return packet_transport(skb, packet, &offset) != IPPROTO_TCP ||
+	       packet_read_tcp(skb, offset, packet_end(skb, packet), &tcp);
 }
 
 SEC("tc")

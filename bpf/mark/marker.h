@@ -41,24 +41,36 @@ struct marker_packet {
 	bool understood;
 };
 
-/* What we do not understand still takes its time on the link, so the law sees it too. */
-KNEE_INLINE struct marker_state *marker_begin(struct __sk_buff *skb, struct marker_packet *packet)
+KNEE_INLINE struct marker_state *marker_state(void)
 {
 	u32 zero = 0;
 
+	return bpf_map_lookup_elem(&knee_state, &zero);
+}
+
+/* What we do not understand still takes its time on the link, so the law sees it too. */
+KNEE_INLINE struct marker_state *marker_begin(struct __sk_buff *skb, struct marker_packet *packet)
+{
 	packet->understood = packet_read(skb, knee_control.link_header_bytes, &packet->headers);
 	packet->arrival.now_ns = bpf_ktime_get_ns();
 	packet->arrival.bytes = min_u32(max_u32(skb->wire_len, skb->len), (1U << 20) - 1);
 	packet->arrival.segments = packet_segments(skb);
 	packet->arrival.droppable = packet->understood && packet->headers.ecn == PACKET_NOT_ECT &&
 				    KNEE_PARAMS(knee_link_params)->non_ect == KNEE_NON_ECT_DROP;
-	return bpf_map_lookup_elem(&knee_state, &zero);
+	return marker_state();
 }
 
-/* Under the lock. */
-KNEE_INLINE enum marker_action marker_count(struct knee_marker_stats *stats,
-					    const struct marker_packet *packet,
-					    const struct knee_verdict *verdict)
+/* Needs no lock. */
+KNEE_INLINE void marker_count_own(struct marker_state *state, u32 counter)
+{
+	__sync_fetch_and_add(&state->stats.own[counter % KNEE_MAX_COUNTERS], 1);
+}
+
+/* These two run under the lock. The first counts only what came, and the second what is to be done.
+ */
+KNEE_INLINE void marker_count_arrival(struct knee_marker_stats *stats,
+				      const struct marker_packet *packet,
+				      const struct knee_verdict *verdict)
 {
 	u32 segments = packet->arrival.segments;
 
@@ -67,12 +79,22 @@ KNEE_INLINE enum marker_action marker_count(struct knee_marker_stats *stats,
 	stats->model_backlog_bytes = verdict->backlog_bytes;
 	if (verdict->overflow)
 		stats->model_overflows += segments;
-	if (!packet->understood) {
+	if (!packet->understood)
 		stats->not_understood += segments;
-		return MARKER_PASS;
-	}
-	if (packet->headers.ecn == PACKET_NOT_ECT) {
+	else if (packet->headers.ecn == PACKET_NOT_ECT)
 		stats->not_ect += segments;
+}
+
+KNEE_INLINE enum marker_action marker_count(struct knee_marker_stats *stats,
+					    const struct marker_packet *packet,
+					    const struct knee_verdict *verdict)
+{
+	u32 segments = packet->arrival.segments;
+
+	marker_count_arrival(stats, packet, verdict);
+	if (!packet->understood)
+		return MARKER_PASS;
+	if (packet->headers.ecn == PACKET_NOT_ECT) {
 		if (!verdict->signal || !packet->arrival.droppable)
 			return MARKER_PASS;
 		stats->dropped += segments;

@@ -47,6 +47,9 @@ Defaults are in brackets.
 *warmup*, *duration*
 	How long to run before measuring (10s), and to measure (40s).
 
+*initial_window*
+	TCP's first window, in segments; 0 is Linux's (0).
+
 *seed*, *repeats*
 	What decides start times and losses (1), and how many runs, with the seeds that follow (1).
 
@@ -59,7 +62,8 @@ that follows it.
 	The link's rate (30mbit) and buffer (128kb).
 
 *marker*
-	A marker, or *none* for drop-tail (vq for scalable, decbit for decbit, else none).
+	A marker, or *none* for drop-tail (vq for scalable, decbit for decbit, else none). guard and
+	quench may stand beside it, as in vq+guard.
 
 *loss*, *loss_pattern*
 	The share of forward data packets lost (0), at *random* (the default) or *even* gaps.
@@ -95,6 +99,20 @@ that follows it.
 
 *stop*, *size*
 	End at this time, or after so many bytes; 0 is never (0).
+
+*workload*
+	*bulk* (the default) or *keystrokes* over TCP; *flood* or *window* over UDP.
+
+*interval*, *batching*, *batch_time*
+	For keystrokes: the time between them (200ms); *nagle* (the default), *none* or *timer*; and
+	that timer's period (500ms).
+
+*rate*
+	A flood's rate on the wire.
+
+*window*, *timer*, *timeout*, *backoff*, *slow_start*
+	For the windowed sender: its segments (8); *fixed* (the default), *rfc793* or *jacobson*; the
+	timer's first value (1s); and two switches (off).
 
 ## [sweep NAME]
 

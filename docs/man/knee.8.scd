@@ -43,10 +43,11 @@ which lists all its options, and *-v*, which adds libbpf's log. *--version* name
 	Unregister controllers; by default all. Open connections keep theirs.
 
 *knee mark* _iface_ _marker_ *--rate* _rate_ [*--set* _owner_._name_=_value_]...
-	Put a marker on an interface's egress, in place of any other of knee's.
+	Put a marker on an interface's egress, in place of any other of knee's. guard, quench and heed
+	stand beside a marker; join names as in vq+guard. heed needs no rate.
 
-*knee unmark* _iface_
-	Take the marker off.
+*knee unmark* _iface_ [_marker_]
+	Take that program off, or all of knee's.
 
 *knee set* [*--dev* _iface_] _owner_._name_=_value_...
 	Change parameters, all or none, for running flows too.

@@ -34,7 +34,7 @@ _controller_._name_ = _value_
 One section for each interface to mark. The interface need not exist yet.
 
 *marker* = _marker_
-	The marker on its egress.
+	The marker on its egress, and the programs beside it, as in vq+guard.
 
 *rate* = _rate_
 	The link's rate.

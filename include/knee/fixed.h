@@ -47,6 +47,14 @@ KNEE_INLINE u64 excess_u64(u64 a, u64 b)
 	return a > b ? a - b : 0;
 }
 
+/* Folds a word into a hash, with the multiplier of Fibonacci hashing. It is no defence against a
+ * forger. */
+KNEE_INLINE u64 hash_mix(u64 hash, u64 word)
+{
+	hash = (hash ^ word) * 0x9e3779b97f4a7c15ULL;
+	return hash ^ (hash >> 32);
+}
+
 KNEE_INLINE u64 q32_from(u32 whole)
 {
 	return (u64)whole << 32;

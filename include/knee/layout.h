@@ -15,6 +15,7 @@
 #define KNEE_NAME_SIZE 16 /* the kernel's TCP_CA_NAME_MAX */
 #define KNEE_MAX_PARAMS 16
 #define KNEE_MAX_READERS 4
+#define KNEE_MAX_COUNTERS 4
 #define KNEE_MAX_FLOWS 65536
 #define KNEE_MAX_SOURCES 16384
 
@@ -63,6 +64,7 @@ struct knee_control {
 	u32 state_map_id;      /* knee_state, or a controller's knee_totals */
 	u32 link_header_bytes; /* markers: 14 on Ethernet, 0 where packets begin with IP */
 
+	u32 link_address; /* markers: the interface's IPv4 address in network order, or 0 */
 	struct knee_reader readers[KNEE_MAX_READERS];
 	u64 flows_started;
 	u64 flows_untracked; /* found knee_flows full */
@@ -122,8 +124,9 @@ struct knee_marker_stats {
 	u64 not_ect;
 	u64 not_understood;
 	u64 bytes;
-	u64 model_backlog_bytes; /* what the last packet found in the marker's own queue */
-	u64 model_overflows;	 /* the real queue should have dropped so many */
+	u64 model_backlog_bytes;    /* what the last packet found in the marker's own queue */
+	u64 model_overflows;	    /* the real queue should have dropped so many */
+	u64 own[KNEE_MAX_COUNTERS]; /* as its row in the table names them */
 };
 
 /* The value of a marker's knee_state begins with its lock, padded, and then its statistics. */
@@ -138,6 +141,8 @@ struct knee_source_key {
 struct knee_source_stats {
 	u64 seen;
 	u64 marked;
+	u64 dropped;
+	u64 cut_off_until_ns; /* by guard, on CLOCK_MONOTONIC */
 };
 
 #endif

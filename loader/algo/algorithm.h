@@ -18,12 +18,23 @@ struct param {
 	const char *automatic;	    /* if set, the default comes from the interface, in this way */
 };
 
+/* An interface can have one TC program in each of these. */
+enum role {
+	ROLE_MARKER,
+	ROLE_GUARD,
+	ROLE_QUENCH,
+	ROLE_HEED,
+	ROLES,
+};
+
 struct algorithm {
 	const char *name;
 	enum knee_kind kind;
 	const char *summary;
 	const void *(*object)(size_t *size);	  /* the BPF object's bytes */
 	struct param params[KNEE_MAX_PARAMS + 1]; /* ends at a NULL name */
+	enum role role;
+	const char *counters[KNEE_MAX_COUNTERS + 1]; /* its own; ends at NULL */
 };
 
 #define RATE_MIN_BPS 1000ULL

@@ -7,7 +7,7 @@
 #include "base/json.h"
 
 /* More than all the algorithms have parameters: a parameter that is set again keeps its place. */
-#define SETTINGS_MAX 64
+#define SETTINGS_MAX 128
 
 struct setting {
 	const struct algorithm *algorithm;

@@ -5,8 +5,11 @@
 #include "knee/law/constant.h"
 #include "knee/law/decbit.h"
 #include "knee/law/decbit_router.h"
+#include "knee/law/guard.h"
+#include "knee/law/quench.h"
 #include "knee/law/red.h"
 #include "knee/law/scalable.h"
+#include "knee/law/threshold.h"
 #include "knee/law/vq.h"
 #include "objects.h"
 
@@ -17,23 +20,13 @@
 		__VA_ARGS__, NULL        \
 	}
 
-#define LINK_PARAMS(non_ect_default)                                               \
-	{ "rate",                                                                  \
-	  AT(knee_link_params, rate_bps),                                          \
-	  UNIT_RATE,                                                               \
-	  0,                                                                       \
-	  RATE_MIN_BPS,                                                            \
-	  RATE_MAX_BPS,                                                            \
-	  "the link's rate",                                                       \
-	  .automatic = "--rate" },                                                 \
-	{                                                                          \
-		"non_ect", AT(knee_link_params, non_ect),                          \
-			.initial = (non_ect_default),                              \
-			.summary = "what a mark does to a packet that is not ECT", \
-			CHOICES("pass", "drop")                                    \
-	}
-
 /* clang-format off */
+#define RATE_PARAM \
+	{ "rate", AT(knee_link_params, rate_bps), UNIT_RATE, 0, RATE_MIN_BPS, RATE_MAX_BPS, "the link's rate", .automatic = "--rate" }
+#define LINK_PARAMS(non_ect_default) RATE_PARAM, \
+	{ "non_ect", AT(knee_link_params, non_ect), .initial = (non_ect_default), \
+	  .summary = "what a mark does to a packet that is not ECT", CHOICES("pass", "drop") }
+#define SWITCH(type, name, what) { #name, AT(type, name), .initial = 1, .summary = (what), CHOICES("off", "on") }
 #define SIZE_PARAM(type) \
 	{ "size", AT(type, size_bytes), UNIT_SIZE, 0, 20, 128 * 1024ULL - 1, "the usual packet", .automatic = "the MTU" }
 #define BUFFER_PARAM(type) \
@@ -72,6 +65,8 @@ const struct algorithm algorithms[] = {
 		{ "pacing", AT(scalable_params, pacing), .initial = SCALABLE_PACING_RANDOM,
 		  .summary = "the gaps between segments", CHOICES("random", "even") } } },
 
+	{ "tahoe", KNEE_CONTROLLER, "As Reno, but every loss restarts slow start from one segment (Jacobson and Karels)",
+	  cc_tahoe_object, { { NULL } } },
 	{ "fixed", KNEE_CONTROLLER, "A constant, paced window that answers no mark: for experiments only",
 	  cc_fixed_object, {
 		{ "window", AT(fixed_window_params, window), UNIT_COUNT, 10, 1, 100000,
@@ -92,11 +87,10 @@ const struct algorithm algorithms[] = {
 	  mark_decbit_object, {
 		LINK_PARAMS(KNEE_NON_ECT_PASS),
 		BUFFER_PARAM(decbit_router_params),
-		{ "source", AT(decbit_router_params, source), .initial = DECBIT_SOURCE_PAIR,
+		{ "source", AT(decbit_router_params, source), .initial = KNEE_SOURCE_PAIR,
 		  .summary = "a source is two addresses, one, or a 5-tuple",
 		  CHOICES("pair", "address", "flow") },
-		{ "fair", AT(decbit_router_params, fair), .initial = 1,
-		  .summary = "spare sources within their fair share", CHOICES("off", "on") },
+		SWITCH(decbit_router_params, fair, "spare sources within their fair share"),
 		{ "capacity", AT(decbit_router_params, capacity_q32), UNIT_NUMBER, Q32(0.9), Q32(0.1), Q32(1),
 		  "the share of all packets that is divided fairly" },
 		{ "cycle", AT(decbit_router_params, cycle), UNIT_COUNT, 512, 16, DECBIT_MAX_CYCLE,
@@ -116,11 +110,51 @@ const struct algorithm algorithms[] = {
 		{ "weight", AT(red_params, weight_q32), UNIT_NUMBER, 0, 0, Q32(1),
 		  "of each packet in the average; 0 averages over a second" } } },
 
+	{ "threshold", KNEE_MARKER, "Marks while the queue, or one source's part of it, is above a level",
+	  mark_threshold_object, {
+		LINK_PARAMS(KNEE_NON_ECT_DROP),
+		BUFFER_PARAM(threshold_params),
+		{ "level", AT(threshold_params, level_q32), UNIT_NUMBER, Q32(0.4), 0, Q32(1),
+		  "the share of the buffer above which it marks" },
+		{ "source", AT(threshold_params, source), .initial = KNEE_SOURCE_TOTAL,
+		  .summary = "whose bytes count: each source's own, or all",
+		  CHOICES("pair", "address", "flow", "total") } } },
 	{ "fixed", KNEE_MARKER, "Marks with a constant probability, whatever the load",
 	  mark_fixed_object, {
 		LINK_PARAMS(KNEE_NON_ECT_PASS),
 		{ "p", AT(fixed_marker_params, p_q32), UNIT_NUMBER, Q32(0.01), 0, Q32(1),
 		  "the chance of a mark" } } },
+	{ "guard", KNEE_MARKER, "Beside a marker: drops to defend the queue against greedy sources (RFC 896)",
+	  mark_guard_object, {
+		RATE_PARAM,
+		BUFFER_PARAM(guard_params),
+		{ "source", AT(guard_params, source), .initial = KNEE_SOURCE_ADDRESS,
+		  .summary = "a source is two addresses, one, or a 5-tuple",
+		  CHOICES("pair", "address", "flow") },
+		SWITCH(guard_params, fair, "under overload, drop from the source with most queued"),
+		SWITCH(guard_params, duplicates, "drop a packet whose duplicate is still queued"),
+		SWITCH(guard_params, cut_off, "cut off a source that does not slow down"),
+		{ "level", AT(guard_params, level_q32), UNIT_NUMBER, Q32(0.75), Q32(0.01), Q32(1),
+		  "the share of the buffer that means overload" },
+		{ "tolerance", AT(guard_params, tolerance_q32), UNIT_NUMBER, Q32(0.25), Q32(0.01), Q32(1),
+		  "the share of its packets that a source may go on losing" },
+		{ "patience", AT(guard_params, patience_ns), UNIT_TIME, 4 * NS_PER_S, 10 * NS_PER_MS, 60 * NS_PER_S,
+		  "for how long it may lose more" },
+		{ "penalty", AT(guard_params, penalty_ns), UNIT_TIME, 10 * NS_PER_S, 10 * NS_PER_MS, 86400 * NS_PER_S,
+		  "for how long it is then cut off" } },
+	  ROLE_GUARD, { [GUARD_FAIR] = "fair", [GUARD_DUPLICATE] = "duplicates", [GUARD_CUT_OFF] = "cut_off" } },
+	{ "quench", KNEE_MARKER, "Beside a marker: sends ICMP Source Quench (RFC 896; retired by RFC 6633)",
+	  mark_quench_object, {
+		RATE_PARAM,
+		BUFFER_PARAM(quench_params),
+		{ "level", AT(quench_params, level_q32), UNIT_NUMBER, Q32(0.5), 0, Q32(1),
+		  "the share of the buffer above which it quenches" },
+		{ "limit", AT(quench_params, limit), UNIT_COUNT, 1000, 1, 100000,
+		  "the most messages a second" } },
+	  ROLE_QUENCH, { [QUENCH_SENT] = "sent", [QUENCH_LIMITED] = "limited", [QUENCH_UNSENT] = "unsent" } },
+	{ "heed", KNEE_MARKER, "On a sender: hands ICMP Source Quench to the flow's controller",
+	  mark_heed_object, { { NULL } },
+	  ROLE_HEED, { [HEED_DELIVERED] = "delivered", [HEED_REJECTED] = "rejected", [HEED_NOT_OURS] = "not_ours" } },
 
 	{ NULL },
 };

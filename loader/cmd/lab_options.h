@@ -21,7 +21,7 @@ enum {
 	{ "rate", OPTION_RATE, "RATE", 0, "The bottleneck's rate (30mbit)" },                     \
 	{ "rtt", OPTION_RTT, "TIME", 0, "The round trip with empty queues (100ms)" },             \
 	{ "buffer", OPTION_BUFFER, "SIZE", 0, "The bottleneck's buffer (128kb)" },                \
-	{ "marker", OPTION_MARKER, "MARKER", 0, "A marker, or none (the one that suits the flows)" }, \
+	{ "marker", OPTION_MARKER, "MARKER", 0, "A marker, several as vq+guard, or none (the one that suits the flows)" }, \
 	{ "loss", OPTION_LOSS, "P", 0, "Lose this share of data packets (0)" },                   \
 	{ "mss", OPTION_MSS, "BYTES", 0, "The payload of a full segment (1448)" },                \
 	CLI_SET_OPTION

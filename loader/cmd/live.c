@@ -117,7 +117,7 @@ static void print_flows(const char *label, const struct flow_summary *flows, siz
 	}
 	printf(ROW, label, flows->planned->group->cc, figure("%.1f ms", rtt_ms / active).s,
 	       active > 0 ? units_brief(goodput_bps / active).s : "-",
-	       ecn || !active ? figure("%.1f%%", 100 * mark_rate / active).s : "no ECN",
+	       ecn || active == 0 ? figure("%.1f%%", 100 * mark_rate / active).s : "no ECN",
 	       figure("%.2f", least).s, figure("%.2f", mean / active).s, figure("%.2f", most).s);
 }
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "algo/lineup.h"
 #include "cmd/cli.h"
 #include "kernel/marker.h"
 
@@ -7,41 +8,46 @@ enum {
 };
 
 static const char *interface;
-static const struct algorithm *algorithm;
+static struct lineup lineup;
 static struct settings settings;
 static u64 rate_bps;
 
+/* Each is announced as it is done, so a failure of a later one hides nothing. */
 static int change(void)
 {
 	struct marker marker;
 	struct link link;
 
-	if (netlink_find_link(interface, &link) ||
-	    marker_attach(&link, algorithm, &settings, KNEE_OWNER_USER, &marker))
+	if (netlink_find_link(interface, &link))
 		return fail_within("cannot mark %.40s", interface);
-	cli_note("%s marks %s at %s", algorithm->name, link.name,
-		 units_format(UNIT_RATE, marker_rate_bps(&marker)).s);
-	if (marker_check_order(&marker))
-		cli_note("%s", error_text());
-	marker_close(&marker);
+	EACH_IN_LINEUP(algorithm, &lineup) {
+		if (marker_attach(&link, algorithm, &settings, KNEE_OWNER_USER, &marker))
+			return fail_within("cannot mark %s with %s", link.name, algorithm->name);
+		cli_note("%s", marker_describe(&marker).s);
+		if (marker_check_order(&marker))
+			cli_note("%s", error_text());
+		marker_close(&marker);
+	}
 	return 0;
 }
 
 static int run(void)
 {
-	if (!algorithm)
+	if (lineup_is_empty(&lineup))
 		return fail_usage(
 			"name an interface and a marker, as in `knee mark eth0 vq --rate 30mbit`");
-	if (!rate_bps)
-		return fail_usage(
-			"a marker must know the link's rate; add --rate, as in --rate 30mbit");
+	EACH_IN_LINEUP(algorithm, &lineup) {
+		if (!rate_bps && algorithm_param(algorithm, "rate"))
+			return fail_usage(
+				"a marker must know the link's rate; add --rate, as in --rate 30mbit");
+		settings_put(&settings, algorithm, "rate", rate_bps);
+	}
 	for (size_t i = 0; i < settings.count; i++)
-		if (settings.items[i].algorithm != algorithm)
+		if (!lineup_has(&lineup, settings.items[i].algorithm))
 			return fail_usage(
 				"%s.%s is not a parameter of the marker %s; `knee list` shows those",
 				settings.items[i].algorithm->name, settings.items[i].param->name,
-				algorithm->name);
-	settings_put(&settings, algorithm, "rate", rate_bps);
+				lineup_format(&lineup, "").s);
 	return cli_change(change);
 }
 
@@ -51,14 +57,13 @@ static int option(int key, const char *value)
 		return settings_parse(&settings, value);
 	if (key == OPTION_RATE)
 		return units_parse(UNIT_RATE, value, RATE_MIN_BPS, RATE_MAX_BPS, &rate_bps);
-	if (algorithm)
+	if (!lineup_is_empty(&lineup))
 		return cli_extra_argument(value);
 	if (!interface) {
 		interface = value;
 		return 0;
 	}
-	algorithm = algorithm_find(KNEE_MARKER, value);
-	return algorithm ? 0 : -1;
+	return lineup_parse(value, &lineup);
 }
 
 static const struct argp_option options[] = {
@@ -69,7 +74,7 @@ static const struct argp_option options[] = {
 
 const struct command cmd_mark = {
 	.name = "mark",
-	.summary = "Put a marker on an interface's egress",
+	.summary = "Put a marker on an interface; several go together as vq+guard",
 	.arguments = "IFACE MARKER --rate RATE",
 	.options = options,
 	.option = option,

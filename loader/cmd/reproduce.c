@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -13,6 +14,7 @@
 #define QUICK_PATIENCE_NS (280 * NS_PER_S)
 #define VERDICTS_FILE "verdicts.json"
 #define ROW "  %-44s %9s %9s %9s  %s\n"
+#define REMARK_COLUMNS 78
 #define ERASE_LINE "\r\033[K"
 
 enum {
@@ -62,6 +64,18 @@ static int show_progress(void *context, const struct summary *summary, const str
 	return 0;
 }
 
+static void print_remark(const char *text)
+{
+	while (*text) {
+		size_t length = strlen(text);
+
+		if (length > REMARK_COLUMNS)
+			length = (size_t)((const char *)memrchr(text, ' ', REMARK_COLUMNS) - text);
+		printf("  %.*s\n", (int)length, text);
+		text += length + strspn(text + length, " ");
+	}
+}
+
 static void print_checks(const struct trial *trial)
 {
 	static const char *const words[] = { "", "pass", "MISS", "DISTURBED" };
@@ -74,6 +88,8 @@ static void print_checks(const struct trial *trial)
 	     check < trial->checks.items + trial->checks.count; check++)
 		printf(ROW, check->label.s, check_number(check->published).s,
 		       check_number(check->measured).s, check->tolerance.s, words[check->verdict]);
+	if (trial->experiment->remark)
+		print_remark(trial->experiment->remark);
 	putchar('\n');
 	fflush(stdout);
 }
@@ -198,16 +214,19 @@ static void choose(const struct experiment *experiment)
 static int run(void)
 {
 	bool named = chosen.count;
+	struct text left_out = {};
 	struct trial *trials;
 	struct path folder;
 	int status = 0;
 
 	for (const struct experiment *const *at = experiments; !named && *at; at++) {
 		if (quick && (*at)->slow)
-			cli_note("--quick leaves out %s; name it to run it shortened", (*at)->name);
+			text_list(left_out.s, sizeof(left_out.s), (*at)->name);
 		else
 			choose(*at);
 	}
+	if (*left_out.s)
+		cli_note("--quick leaves out %s; name one to run it shortened", left_out.s);
 	trials = memory_zeroed(chosen.count, sizeof(*trials));
 	for (size_t i = 0; i < chosen.count && !status; i++)
 		status = trial_open(&trials[i], chosen.items[i], quick);

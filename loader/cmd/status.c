@@ -69,26 +69,36 @@ static void print_controller(struct json_object *controller)
 	       count_of(controller, "marked"), count_of(controller, "losses"));
 }
 
-static void print_sources(struct json_object *sources)
+/* Every source that is cut off is named, and they come first. */
+static void print_sources(struct json_object *sources, bool marks)
 {
-	size_t count = json_object_array_length(sources);
+	size_t count = json_object_array_length(sources), i;
 
-	for (size_t i = 0; i < count && i < SOURCES_SHOWN; i++) {
+	for (i = 0; i < count; i++) {
 		struct json_object *source = json_object_array_get_idx(sources, i);
+		struct json_object *cut_off = json_object_object_get(source, "cut_off_s");
 
-		printf("  source %s > %s: seen %llu, marked %llu (%.1f%%)\n",
-		       text_of(source, "src"),
+		if (i >= SOURCES_SHOWN && !cut_off)
+			break;
+		printf("  source %s > %s: seen %llu, ", text_of(source, "src"),
 		       text_of(source, "dst") ? text_of(source, "dst") : "any",
-		       count_of(source, "seen"), count_of(source, "marked"),
-		       percent_marked(source));
+		       count_of(source, "seen"));
+		if (marks)
+			printf("marked %llu (%.1f%%), ", count_of(source, "marked"),
+			       percent_marked(source));
+		printf("dropped %llu", count_of(source, "dropped"));
+		if (cut_off)
+			printf("; CUT OFF for %.0f s more", ceil(json_object_get_double(cut_off)));
+		putchar('\n');
 	}
-	if (count > SOURCES_SHOWN)
-		printf("  and %zu more sources, which --json lists\n", count - SOURCES_SHOWN);
+	if (i < count)
+		printf("  and %zu more sources, which --json lists\n", count - i);
 }
 
 static void print_marker(struct json_object *marker)
 {
 	struct json_object *qdisc = json_object_object_get(marker, "qdisc");
+	const struct algorithm *algorithm;
 
 	printf("marker %s on %s%s\n", text_of(marker, "name"), text_of(marker, "interface"),
 	       remarks(marker).s);
@@ -96,14 +106,25 @@ static void print_marker(struct json_object *marker)
 		printf("  %s\n", text_of(marker, "error"));
 		return;
 	}
+	algorithm = algorithm_find(KNEE_MARKER, text_of(marker, "name"));
 	print_params(marker, KNEE_MARKER);
-	printf("  seen %llu, marked %llu (%.1f%%), dropped %llu, not ECT %llu, not understood %llu\n",
-	       count_of(marker, "seen"), count_of(marker, "marked"), percent_marked(marker),
-	       count_of(marker, "dropped"), count_of(marker, "not_ect"),
-	       count_of(marker, "not_understood"));
-	printf("  qdisc %s: backlog %llu bytes, drops %llu\n", text_of(qdisc, "kind"),
-	       count_of(qdisc, "backlog_bytes"), count_of(qdisc, "drops"));
-	print_sources(json_object_object_get(marker, "sources"));
+	printf("  seen %llu", count_of(marker, "seen"));
+	if (algorithm->role == ROLE_MARKER)
+		printf(", marked %llu (%.1f%%), dropped %llu, not ECT %llu, not understood %llu",
+		       count_of(marker, "marked"), percent_marked(marker),
+		       count_of(marker, "dropped"), count_of(marker, "not_ect"),
+		       count_of(marker, "not_understood"));
+	for (const char *const *name = algorithm->counters; *name; name++)
+		printf("%s%s %llu",
+		       name == algorithm->counters && algorithm->role == ROLE_GUARD ?
+			       "; dropped by " :
+			       ", ",
+		       *name, count_of(json_object_object_get(marker, "counters"), *name));
+	putchar('\n');
+	if (algorithm_param(algorithm, "rate"))
+		printf("  qdisc %s: backlog %llu bytes, drops %llu\n", text_of(qdisc, "kind"),
+		       count_of(qdisc, "backlog_bytes"), count_of(qdisc, "drops"));
+	print_sources(json_object_object_get(marker, "sources"), algorithm->role == ROLE_MARKER);
 }
 
 static void print_each(struct json_object *array, void (*print)(struct json_object *),

@@ -1,21 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "algo/lineup.h"
 #include "cmd/cli.h"
 #include "kernel/marker.h"
 
 static const char *interface;
+static struct lineup chosen;
 
-static int change(void)
+/* Returns 1 if there was one to remove. */
+static int remove_role(const struct link *link, enum role role)
 {
-	struct marker marker = {};
-	struct link link;
-	int found = netlink_find_link(interface, &link) ? -1 : marker_find(&link, &marker);
+	struct marker marker;
+	int found = marker_find(link, role, &marker);
 
+	if (found > 0 && !lineup_is_empty(&chosen))
+		found = chosen.roles[role] && instance_is(&marker.instance, chosen.roles[role]);
 	if (found > 0 && marker_detach(&marker))
 		found = -1;
 	marker_close(&marker);
-	if (found < 0)
+	return found;
+}
+
+static int change(void)
+{
+	struct link link;
+	int removed = netlink_find_link(interface, &link);
+
+	for (enum role role = 0; role < ROLES && removed >= 0; role++)
+		removed |= remove_role(&link, role);
+	if (removed < 0)
 		return fail_within("cannot unmark %.40s", interface);
-	cli_note("%s %s", link.name, found ? "is no longer marked" : "had no marker");
+	if (removed && lineup_is_empty(&chosen))
+		cli_note("%s is no longer marked", link.name);
+	else
+		cli_note("%s %s %s", link.name, removed ? "no longer has" : "had no",
+			 lineup_format(&chosen, "marker").s);
 	return 0;
 }
 
@@ -28,16 +46,21 @@ static int run(void)
 
 static int option(int key, const char *value)
 {
-	if (interface)
+	if (!lineup_is_empty(&chosen))
 		return cli_extra_argument(value);
+	if (interface)
+		return lineup_parse(value, &chosen) ||
+				       (lineup_is_empty(&chosen) && cli_extra_argument(value)) ?
+			       -1 :
+			       0;
 	interface = value;
 	return 0;
 }
 
 const struct command cmd_unmark = {
 	.name = "unmark",
-	.summary = "Take the marker off an interface",
-	.arguments = "IFACE",
+	.summary = "Take knee's programs off an interface, or only those named",
+	.arguments = "IFACE [MARKER]",
 	.option = option,
 	.run = run,
 };

@@ -80,21 +80,44 @@ static int read_controllers(struct config *config, const struct section_view *se
 	return 0;
 }
 
-static int read_marker_setting(struct config_interface *interface, const struct sheet_entry *entry)
+static int read_marker_setting(struct config_interface *interface, const char *key,
+			       const char *value)
 {
-	struct text key = strchr(entry->key, '.') ? text_format("%s", entry->key) :
-						    text_format("%s.rate", interface->marker->name);
-	size_t before = interface->settings.count;
 	struct settings one = {};
 
-	if (settings_parse_entry(&one, key.s, entry->value))
+	if (settings_parse_entry(&one, key, value))
 		return -1;
-	if (one.items[0].algorithm != interface->marker)
-		return fail_usage("%s is not a parameter of this interface's marker, %s",
-				  entry->key, interface->marker->name);
+	if (!lineup_has(&interface->markers, one.items[0].algorithm))
+		return fail_usage("%s is not a parameter of this interface's marker, %s", key,
+				  lineup_format(&interface->markers, "none").s);
+	if (settings_has(&interface->settings, one.items[0].param))
+		return fail_usage("%s is set already; keep one of the two", key);
 	settings_merge(&interface->settings, &one);
-	if (interface->settings.count == before)
-		return fail_usage("%s is set already; keep one of the two", key.s);
+	return 0;
+}
+
+/* The plain key `rate` is that of each program that has one. */
+static int read_marker_entry(struct config_interface *interface, const struct sheet_entry *entry)
+{
+	if (strchr(entry->key, '.'))
+		return read_marker_setting(interface, entry->key, entry->value);
+	EACH_IN_LINEUP(marker, &interface->markers)
+		if (algorithm_param(marker, "rate") &&
+		    read_marker_setting(interface, text_format("%s.rate", marker->name).s,
+					entry->value))
+			return -1;
+	return 0;
+}
+
+static int require_rates(const struct config_interface *interface)
+{
+	EACH_IN_LINEUP(marker, &interface->markers) {
+		const struct param *rate = algorithm_param(marker, "rate");
+
+		if (rate && !settings_has(&interface->settings, rate))
+			return fail_usage(
+				"a marker must know the link's rate; add it, as in `rate = 100mbit`");
+	}
 	return 0;
 }
 
@@ -126,17 +149,13 @@ static int read_interface(struct config *config, const struct section_view *sect
 	if (check_interface(section))
 		return sheet_blame(section->sheet, section->header->line);
 	text_copy(interface.name, sizeof(interface.name), section->header->label);
-	interface.marker = algorithm_find(KNEE_MARKER, marker->value);
-	if (!interface.marker)
+	if (lineup_parse(marker->value, &interface.markers))
 		return sheet_blame(section->sheet, marker->line);
 	for (const struct sheet_entry *entry = section->first; entry != section->end; entry++)
-		if (entry != marker && read_marker_setting(&interface, entry))
+		if (entry != marker && read_marker_entry(&interface, entry))
 			return sheet_blame(section->sheet, entry->line);
-	if (!settings_has(&interface.settings, algorithm_param(interface.marker, "rate"))) {
-		error_set(true, 0,
-			  "a marker must know the link's rate; add it, as in `rate = 100mbit`");
+	if (require_rates(&interface))
 		return sheet_blame(section->sheet, section->header->line);
-	}
 	*LIST_ADD(&config->interfaces) = interface;
 	return 0;
 }

@@ -5,13 +5,14 @@
 
 #include <net/if.h>
 
+#include "algo/lineup.h"
 #include "daemon/address.h"
 #include "kernel/loadout.h"
 
 struct config_interface {
 	char name[IF_NAMESIZE];
-	const struct algorithm *marker;
-	struct settings settings; /* the rate among them */
+	struct lineup markers;
+	struct settings settings; /* their rates among them */
 };
 
 struct config {

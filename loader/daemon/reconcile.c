@@ -85,38 +85,36 @@ int reconcile_controllers(const struct config *config, enum reconcile_depth dept
 	return 0;
 }
 
-/* `marker` comes as what the interface has, if anything, and leaves as what it has then. */
-static int match_marker(const struct config_interface *wanted, struct marker *marker,
-			enum reconcile_depth depth, struct journal *journal)
+/* `marker` comes as what the interface has in that role, if anything, and leaves as what it has
+ * then. */
+static int match_marker(const struct algorithm *wanted, const struct settings *settings,
+			struct marker *marker, enum reconcile_depth depth, struct journal *journal)
 {
 	const struct instance *instance = &marker->instance;
-	bool same = instance->control && instance_is(instance, wanted->marker);
-	bool news = !same || !instance_is_current(instance);
+	bool same = instance->control && instance_is(instance, wanted);
+	bool upgrade = same && !instance_is_current(instance);
 	struct link link = marker->link;
 
 	if (instance->control && !same && !is_ours(instance))
 		return fail(
 			"it has the marker %s, which the daemon did not make; `knee unmark` frees it",
 			instance_name(instance).s);
-	if (!same || depth == RECONCILE_ALL) {
+	if (!same || depth == RECONCILE_ALL || !marker_is_whole(marker)) {
 		marker_close(marker);
-		if (marker_attach(&link, wanted->marker, &wanted->settings, KNEE_OWNER_DAEMON,
-				  marker))
+		if (marker_attach(&link, wanted, settings, KNEE_OWNER_DAEMON, marker))
 			return -1;
-		if (news)
-			journal_note(journal, "%s marks %s at %s%s", wanted->marker->name,
-				     link.name, units_format(UNIT_RATE, marker_rate_bps(marker)).s,
-				     same ? ", in place of another build's" : "");
+		if (!same || upgrade)
+			journal_note(journal, "%s%s", marker_describe(marker).s,
+				     upgrade ? ", in place of another build's" : "");
 	}
 	if (!is_ours(instance) || !instance->algorithm)
 		return 0;
-	return marker_follow_link(marker, &wanted->settings, depth == RECONCILE_ALL);
+	return marker_follow_link(marker, settings, depth == RECONCILE_ALL);
 }
 
-static void keep_marker(const struct config_interface *wanted, enum reconcile_depth depth,
-			struct journal *journal)
+static void keep_interface(const struct config_interface *wanted, enum reconcile_depth depth,
+			   struct journal *journal)
 {
-	struct marker marker = {};
 	struct link link;
 
 	/* The kernel also answers to an alternative name, by which no marker is found again. */
@@ -125,13 +123,18 @@ static void keep_marker(const struct config_interface *wanted, enum reconcile_de
 		journal_problem(journal);
 		return;
 	}
-	if (marker_find(&link, &marker) < 0 || match_marker(wanted, &marker, depth, journal)) {
-		error_prefix("cannot mark %s", link.name);
-		journal_problem(journal);
-	} else if (marker_check_order(&marker)) {
-		journal_problem(journal);
+	EACH_IN_LINEUP(algorithm, &wanted->markers) {
+		struct marker marker;
+
+		if (marker_find(&link, algorithm->role, &marker) < 0 ||
+		    match_marker(algorithm, &wanted->settings, &marker, depth, journal)) {
+			error_prefix("cannot mark %s", link.name);
+			journal_problem(journal);
+		} else if (marker_check_order(&marker)) {
+			journal_problem(journal);
+		}
+		marker_close(&marker);
 	}
-	marker_close(&marker);
 }
 
 void reconcile_markers(const struct config *config, enum reconcile_depth depth,
@@ -143,17 +146,20 @@ void reconcile_markers(const struct config *config, enum reconcile_depth depth,
 		journal_problem(journal);
 	for (size_t i = 0; i < all.count; i++) {
 		const struct marker *marker = &all.items[i];
+		const struct config_interface *wanted =
+			config_find_interface(config, marker->link.name);
 
-		if (!is_ours(&marker->instance) || config_find_interface(config, marker->link.name))
+		if (!is_ours(&marker->instance) || (wanted && wanted->markers.roles[marker->role]))
 			continue;
 		if (marker_detach(marker)) {
 			error_prefix("cannot unmark %s", marker->link.name);
 			journal_problem(journal);
 		} else {
-			journal_note(journal, "%s is no longer marked", marker->link.name);
+			journal_note(journal, "%s no longer has %s", marker->link.name,
+				     instance_name(&marker->instance).s);
 		}
 	}
 	markers_close(&all);
 	for (size_t i = 0; i < config->interfaces.count; i++)
-		keep_marker(&config->interfaces.items[i], depth, journal);
+		keep_interface(&config->interfaces.items[i], depth, journal);
 }

@@ -20,7 +20,7 @@
 
 struct survey {
 	size_t filters;
-	u32 first_priority;
+	u32 first_priority; /* of another tool's */
 	u32 own_priority;
 };
 
@@ -30,6 +30,21 @@ static struct bpf_tc_hook hook_of(const struct filter *filter)
 				     .ifindex = filter->ifindex,
 				     .attach_point =
 					     filter->ingress ? BPF_TC_INGRESS : BPF_TC_EGRESS };
+}
+
+/*
+ * How far ahead of the marker a filter runs. What guard drops must reach no other's model of the
+ * queue; the lab's meter sees packets before all of them, but never quench's clones.
+ */
+static u32 lead_of(enum filter_role role)
+{
+	static const enum filter_role order[] = { FILTER_MARKER, FILTER_QUENCH, FILTER_GUARD,
+						  FILTER_METER, FILTER_QUENCH_IN };
+
+	for (u32 i = 0; i < ARRAY_SIZE(order); i++)
+		if (order[i] == role)
+			return i;
+	return 0;
 }
 
 static int survey_filters(const struct filter *filter, struct survey *survey)
@@ -49,11 +64,14 @@ static int survey_filters(const struct filter *filter, struct survey *survey)
 	*survey = (struct survey){ .first_priority = PREFERRED_PRIORITY + 1 };
 	for (struct nl_object *at = nl_cache_get_first(cache); at; at = nl_cache_get_next(at)) {
 		u32 priority = rtnl_cls_get_prio((struct rtnl_cls *)at);
+		u32 handle = rtnl_tc_get_handle(TC_CAST(at));
+		bool bpf = !strcmp(rtnl_tc_get_kind(TC_CAST(at)), "bpf");
 
 		survey->filters++;
-		survey->first_priority = min_u32(survey->first_priority, priority);
-		if (rtnl_tc_get_handle(TC_CAST(at)) == (u32)filter->role &&
-		    !strcmp(rtnl_tc_get_kind(TC_CAST(at)), "bpf"))
+		/* Each priority also has an entry of its own, without a handle. */
+		if (!bpf || (handle && handle >> 16 != FILTER_MARKER >> 16))
+			survey->first_priority = min_u32(survey->first_priority, priority);
+		if (bpf && handle == (u32)filter->role)
 			survey->own_priority = priority;
 	}
 	nl_cache_free(cache);
@@ -149,7 +167,7 @@ static int attach_at(struct filter *filter, int program_fd, u32 priority, u32 fl
 /* Where priority 1 is taken by a BPF filter like ours, a new one there runs before it. */
 static int attach_first(struct filter *filter, int program_fd, u32 first_priority)
 {
-	u32 wanted = max_u32(first_priority - 1, 1);
+	u32 wanted = (u32)excess_u64(first_priority, 2 + lead_of(filter->role)) + 1;
 	int code = -EINVAL;
 
 	for (u32 i = 0; i < PRIORITY_ATTEMPTS && code == -EINVAL; i++)

@@ -9,6 +9,10 @@
 enum filter_role {
 	FILTER_MARKER = 0x6b6e0001,
 	FILTER_METER = 0x6b6e0002,
+	FILTER_GUARD = 0x6b6e0003,
+	FILTER_QUENCH = 0x6b6e0004,
+	FILTER_QUENCH_IN = 0x6b6e0005,
+	FILTER_HEED = 0x6b6e0006,
 };
 
 struct filter {
@@ -30,7 +34,7 @@ int filter_list_interfaces(int **ifindexes);
 
 /* Returns 1 and fills in the rest of the filter, or 0 if there is none of that role. */
 int filter_find(struct filter *filter);
-/* A filter that was found is replaced in one step; a new one goes before all others if it can. */
+/* A filter that was found is replaced in one step; a new one goes before other tools' if it can. */
 int filter_attach(struct filter *filter, int program_fd);
 int filter_detach(const struct filter *filter);
 

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "kernel/qdisc.h"
 #include "knee/law/arrival.h"
@@ -30,19 +31,33 @@ static bool open_through_program(u32 program_id, struct instance *instance)
 	return false;
 }
 
-int marker_find(const struct link *link, struct marker *marker)
+/* In the order of the object's programs. The first is attached first and removed last, so that
+ * whatever an interrupted command leaves is found again. */
+static const struct filter role_filters[ROLES][2] = {
+	[ROLE_MARKER] = { { .role = FILTER_MARKER } },
+	[ROLE_GUARD] = { { .role = FILTER_GUARD } },
+	[ROLE_QUENCH] = { { .role = FILTER_QUENCH_IN, .ingress = true },
+			  { .role = FILTER_QUENCH } },
+	[ROLE_HEED] = { { .role = FILTER_HEED, .ingress = true } },
+};
+
+int marker_find(const struct link *link, enum role role, struct marker *marker)
 {
 	int found;
 
-	*marker = (struct marker){ .link = *link,
-				   .filter = { .ifindex = link->index, .role = FILTER_MARKER } };
+	*marker = (struct marker){
+		.role = role, *link, role_filters[role][0], role_filters[role][1]
+	};
+	marker->filter.ifindex = marker->second.ifindex = link->index;
 	found = filter_find(&marker->filter);
 	if (found <= 0)
 		return found;
+	if (marker->second.role && filter_find(&marker->second) < 0)
+		return -1;
 	if (open_through_program(marker->filter.program_id, &marker->instance))
 		return 1;
 	/* Another tool's filter, which must never be replaced or removed as ours. */
-	marker->filter.priority = 0;
+	marker->filter.priority = marker->second.priority = 0;
 	return 0;
 }
 
@@ -63,8 +78,11 @@ int markers_scan(struct markers *all)
 		struct link link;
 
 		/* An interface may go at any moment. */
-		if (!netlink_link_by_index(ifindexes[i], &link) && marker_find(&link, &marker) > 0)
-			*LIST_ADD(all) = marker;
+		if (netlink_link_by_index(ifindexes[i], &link))
+			continue;
+		for (enum role role = 0; role < ROLES; role++)
+			if (marker_find(&link, role, &marker) > 0)
+				*LIST_ADD(all) = marker;
 	}
 	free(ifindexes);
 	return 0;
@@ -118,41 +136,69 @@ int marker_follow_link(const struct marker *marker, const struct settings *setti
 	if (all || shape != instance->control->link_shape)
 		settings_apply(&wanted, instance->algorithm, instance->control->params);
 	instance->control->link_shape = shape;
+	instance->control->link_address = marker->link.address;
 	return 0;
 }
 
-static int install(struct bpf_object *object, struct marker *marker, bool owns_clsact)
+/* Whichever of knee's programs leaves an interface last takes the qdisc that the first made. */
+static bool made_clsact(const struct link *link)
+{
+	bool made = false;
+
+	for (enum role role = 0; role < ROLES; role++) {
+		struct marker other;
+
+		if (marker_find(link, role, &other) > 0)
+			made |= other.instance.control->identity.made_clsact != 0;
+		marker_close(&other);
+	}
+	return made;
+}
+
+static int install(struct bpf_object *object, struct marker *marker)
 {
 	struct knee_control *control = marker->instance.control;
+	struct bpf_program *program = bpf_object__next_program(object, NULL);
+	bool fresh = !marker->filter.priority;
 	int made = filter_add_clsact(marker->link.index);
 
 	if (made < 0)
 		return -1;
 	control->link_header_bytes = marker->link.header_bytes;
-	control->identity.made_clsact = made || owns_clsact;
-	if (!filter_attach(&marker->filter,
-			   bpf_program__fd(bpf_object__next_program(object, NULL))))
+	control->link_address = marker->link.address;
+	control->identity.made_clsact = made || made_clsact(&marker->link);
+	if (!filter_attach(&marker->filter, bpf_program__fd(program)) &&
+	    (!marker->second.role ||
+	     !filter_attach(&marker->second,
+			    bpf_program__fd(bpf_object__next_program(object, program)))))
 		return 0;
 	error_hold(true);
+	if (fresh && marker->filter.priority)
+		filter_detach(&marker->filter);
 	if (made)
 		filter_remove_empty_clsact(marker->link.index);
 	error_hold(false);
 	return -1;
 }
 
+bool marker_is_whole(const struct marker *marker)
+{
+	return !marker->second.role || marker->second.priority;
+}
+
 int marker_attach(const struct link *link, const struct algorithm *algorithm,
 		  const struct settings *settings, enum knee_owner owner, struct marker *marker)
 {
-	int found = marker_find(link, marker), status;
+	int found = marker_find(link, algorithm->role, marker), status;
 	bool same = found > 0 && instance_is(&marker->instance, algorithm);
-	bool owns_clsact = found > 0 && marker->instance.control->identity.made_clsact;
 	struct settings all = {};
 	struct bpf_object *object;
 	const void *bytes;
 	size_t size;
 	u64 shape;
 
-	if (same && instance_is_current(&marker->instance)) {
+	if (same && instance_is_current(&marker->instance) && marker_is_whole(marker)) {
+		marker->instance.control->link_address = link->address;
 		settings_apply(settings, algorithm, marker->instance.control->params);
 		return 0;
 	}
@@ -172,7 +218,7 @@ int marker_attach(const struct link *link, const struct algorithm *algorithm,
 	status = instance_create(object, algorithm, &all, owner, &marker->instance);
 	if (!status) {
 		marker->instance.control->link_shape = shape;
-		status = install(object, marker, owns_clsact);
+		status = install(object, marker);
 	}
 	if (status)
 		marker_close(marker);
@@ -182,7 +228,8 @@ int marker_attach(const struct link *link, const struct algorithm *algorithm,
 
 int marker_detach(const struct marker *marker)
 {
-	if (filter_detach(&marker->filter))
+	if ((marker->second.priority && filter_detach(&marker->second)) ||
+	    filter_detach(&marker->filter))
 		return -1;
 	if (marker->instance.control->identity.made_clsact)
 		return filter_remove_empty_clsact(marker->link.index);
@@ -191,11 +238,25 @@ int marker_detach(const struct marker *marker)
 
 int marker_check_order(const struct marker *marker)
 {
-	if (!marker->filter.preceded)
+	const struct filter *filter = marker->second.preceded ? &marker->second : &marker->filter;
+
+	if (!filter->preceded)
 		return 0;
 	return fail(
-		"another filter on %s runs first, and may keep packets from the marker; move it to a priority above %u",
-		marker->link.name, marker->filter.priority);
+		"another filter on %s runs first, and may keep packets from %s; move it to a priority above %u",
+		marker->link.name, instance_name(&marker->instance).s, filter->priority);
+}
+
+struct text marker_describe(const struct marker *marker)
+{
+	struct text text =
+		text_format("%s %s %s", instance_name(&marker->instance).s,
+			    marker->role == ROLE_MARKER ? "marks" : "is on", marker->link.name);
+
+	if (marker_rate_bps(marker))
+		text_append(text.s, sizeof(text.s), " at %s",
+			    units_format(UNIT_RATE, marker_rate_bps(marker)).s);
+	return text;
 }
 
 u64 marker_rate_bps(const struct marker *marker)
@@ -232,6 +293,8 @@ static int heavier_first(const void *a, const void *b)
 {
 	const struct marker_source *left = a, *right = b;
 
+	if (!left->stats.cut_off_until_ns != !right->stats.cut_off_until_ns)
+		return left->stats.cut_off_until_ns ? -1 : 1;
 	return (left->stats.seen < right->stats.seen) - (left->stats.seen > right->stats.seen);
 }
 
@@ -239,6 +302,7 @@ long marker_read_sources(const struct marker *marker, struct marker_source **sou
 {
 	u32 map_id = marker->instance.control->table_map_id, size;
 	int fd = map_id ? bpf_map_get_fd_by_id(map_id) : -1;
+	u64 now_ns = clock_now_ns();
 	void *keys, *values;
 	long count;
 
@@ -255,6 +319,8 @@ long marker_read_sources(const struct marker *marker, struct marker_source **sou
 		(*sources)[i].key = ((struct knee_source_key *)keys)[i];
 		memcpy(&(*sources)[i].stats, (char *)values + i * size,
 		       sizeof((*sources)[i].stats));
+		if ((*sources)[i].stats.cut_off_until_ns <= now_ns)
+			(*sources)[i].stats.cut_off_until_ns = 0;
 	}
 	qsort(*sources, (size_t)count, sizeof(**sources), heavier_first);
 	free(keys);

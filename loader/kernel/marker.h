@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Markers on the egress of interfaces in the calling thread's namespace. */
+/* Markers, and the TC programs that stand beside them, in the calling thread's namespace. */
 #ifndef KNEE_KERNEL_MARKER_H
 #define KNEE_KERNEL_MARKER_H
 
@@ -9,8 +9,10 @@
 
 struct marker {
 	struct instance instance;
+	enum role role;
 	struct link link;
 	struct filter filter;
+	struct filter second; /* for an object with two programs; otherwise its role is 0 */
 };
 
 struct markers {
@@ -23,28 +25,34 @@ struct marker_source {
 	struct knee_source_stats stats;
 };
 
+/* Those of one interface follow each other, in the order of their roles. */
 int markers_scan(struct markers *all);
 void markers_close(struct markers *all);
 
-/* Returns 1 and the marker, or 0 if the interface has none. */
-int marker_find(const struct link *link, struct marker *marker);
+/* Returns 1 and the marker, or 0 if the interface has none in that role. */
+int marker_find(const struct link *link, enum role role, struct marker *marker);
 void marker_close(struct marker *marker);
 
-/* The settings must hold the rate. The same marker again only takes the settings, and keeps its
- * counters and its owner. Another takes its place with no packet passing unseen; so does this
- * build's in place of another's, whose parameters it keeps. */
+/* The settings must hold the rate, if it has one. The same marker again only takes the settings,
+ * and keeps its counters and its owner. Another takes its place with no packet passing unseen; so
+ * does this build's in place of another's, whose parameters it keeps. */
 int marker_attach(const struct link *link, const struct algorithm *algorithm,
 		  const struct settings *settings, enum knee_owner owner, struct marker *marker);
 /* If the interface's MTU or queue has changed, derives again the defaults that depend on them. The
  * settings stand over those; with `all`, every other parameter returns to its default too. */
 int marker_follow_link(const struct marker *marker, const struct settings *settings, bool all);
+/* False if it has lost the second of two filters. */
+bool marker_is_whole(const struct marker *marker);
 int marker_detach(const struct marker *marker);
 
 /* Fails if another tool's filter may keep packets from it. */
 int marker_check_order(const struct marker *marker);
+/* As "vq marks eth0 at 30mbit". */
+struct text marker_describe(const struct marker *marker);
+/* 0 if it needs none. */
 u64 marker_rate_bps(const struct marker *marker);
 int marker_read_stats(const struct marker *marker, struct knee_marker_stats *stats);
-/* Heaviest first. Returns how many; the caller frees them. */
+/* Those that are cut off first, and then the heaviest. Returns how many; the caller frees them. */
 long marker_read_sources(const struct marker *marker, struct marker_source **sources);
 
 #endif

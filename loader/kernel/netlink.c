@@ -58,7 +58,8 @@ struct nl_cache *netlink_qdiscs(void)
 
 int netlink_watch_links(void)
 {
-	struct sockaddr_nl groups = { AF_NETLINK, .nl_groups = RTMGRP_LINK | RTMGRP_TC };
+	struct sockaddr_nl groups = { AF_NETLINK,
+				      .nl_groups = RTMGRP_LINK | RTMGRP_TC | RTMGRP_IPV4_IFADDR };
 	int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, NETLINK_ROUTE);
 
 	if (fd >= 0 && !bind(fd, (struct sockaddr *)&groups, sizeof(groups)))
@@ -91,6 +92,19 @@ static int no_such_link(void)
 	return fail("no such interface in this namespace (it has %s)", names);
 }
 
+static u32 address_of(const char *name)
+{
+	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	struct ifreq request = {};
+	struct sockaddr_in address = {};
+
+	text_copy(request.ifr_name, sizeof(request.ifr_name), name);
+	if (!ioctl(fd, SIOCGIFADDR, &request))
+		memcpy(&address, &request.ifr_addr, sizeof(address));
+	close(fd);
+	return address.sin_addr.s_addr;
+}
+
 int netlink_link_by_index(int index, struct link *link)
 {
 	struct nl_sock *socket = netlink_open();
@@ -112,6 +126,7 @@ int netlink_link_by_index(int index, struct link *link)
 		.queue_length = rtnl_link_get_txqlen(found),
 	};
 	text_copy(link->name, sizeof(link->name), rtnl_link_get_name(found));
+	link->address = address_of(link->name);
 	rtnl_link_put(found);
 	return 0;
 }
@@ -219,7 +234,8 @@ int netlink_add_address(const char *name, u32 address)
 	return netlink_request(request, "add an address");
 }
 
-int netlink_add_route(const char *name, u32 network, u8 prefix_length, u32 source)
+int netlink_add_route(const char *name, u32 network, u8 prefix_length, u32 source,
+		      u32 initial_window)
 {
 	bool local = !strcmp(name, "lo");
 	struct rtmsg header = { .rtm_family = AF_INET,
@@ -234,5 +250,11 @@ int netlink_add_route(const char *name, u32 network, u8 prefix_length, u32 sourc
 	nla_put_u32(request, RTA_OIF, if_nametoindex(name));
 	if (source)
 		nla_put_u32(request, RTA_PREFSRC, htonl(source));
+	if (initial_window) {
+		struct nlattr *metrics = nla_nest_start(request, RTA_METRICS);
+
+		nla_put_u32(request, RTAX_INITCWND, initial_window);
+		nla_nest_end(request, metrics);
+	}
 	return netlink_request(request, "add a route");
 }

@@ -17,6 +17,7 @@ struct link {
 	u32 mtu;
 	u32 header_bytes; /* before the IP header, as TC sees a packet */
 	u32 queue_length;
+	u32 address; /* its first of IPv4, in network order; or 0 */
 };
 
 /* NULL on failure. Close it with nl_socket_free. */
@@ -27,7 +28,7 @@ int netlink_request(struct nl_msg *request, const char *action);
 /* Every interface's. NULL on failure; free it with nl_cache_free. */
 struct nl_cache *netlink_qdiscs(void);
 
-/* A descriptor that becomes readable when a link or a qdisc comes, goes or changes. */
+/* A descriptor that becomes readable when a link, address or qdisc comes, goes or changes. */
 int netlink_watch_links(void);
 /* Discards what that descriptor has to tell. */
 void netlink_drain(int watch);
@@ -44,7 +45,9 @@ int netlink_delete_link(const char *name);
 
 /* IPv4, in host order. */
 int netlink_add_address(const char *name, u32 address);
-/* A source of 0 leaves the choice to the kernel. A route to "lo" makes the whole network local. */
-int netlink_add_route(const char *name, u32 network, u8 prefix_length, u32 source);
+/* A source or an initial window of 0 leaves it to the kernel. A route to "lo" makes the whole
+ * network local. */
+int netlink_add_route(const char *name, u32 network, u8 prefix_length, u32 source,
+		      u32 initial_window);
 
 #endif

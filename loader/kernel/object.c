@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "kernel/host.h"
 
 #define TABLE_BATCH 1024U
 
@@ -23,11 +24,50 @@ void object_set_verbose(bool verbose)
 	libbpf_set_print(verbose ? print_libbpf : NULL);
 }
 
+/* Returns a descriptor of the machine's own map of that name and size, or -1 if it has none. */
+static int find_shared(const struct bpf_map *map)
+{
+	for (u32 id = 0; !bpf_map_get_next_id(id, &id);) {
+		int fd = bpf_map_get_fd_by_id(id);
+		struct bpf_map_info info = {};
+		u32 size = sizeof(info);
+
+		if (fd < 0)
+			continue;
+		if (!bpf_obj_get_info_by_fd(fd, &info, &size) &&
+		    !strcmp(info.name, bpf_map__name(map)) && info.type == bpf_map__type(map) &&
+		    info.value_size == bpf_map__value_size(map))
+			return fd;
+		close(fd);
+	}
+	return -1;
+}
+
+/* All programs use one mailbox (bpf/mailbox.h). The lock keeps two loads from each making one. */
+static int load_sharing_mailbox(struct bpf_object *object)
+{
+	struct bpf_map *mailbox = bpf_object__find_map_by_name(object, "knee_mailbox");
+	int fd, code;
+
+	if (!mailbox)
+		return bpf_object__load(object);
+	if (host_lock())
+		return -EBUSY;
+	fd = find_shared(mailbox);
+	code = fd < 0 ? 0 : bpf_map__reuse_fd(mailbox, fd);
+	if (!code)
+		code = bpf_object__load(object);
+	if (fd >= 0)
+		close(fd);
+	host_unlock();
+	return code;
+}
+
 struct bpf_object *object_load(const char *name, const void *bytes, size_t size)
 {
 	LIBBPF_OPTS(bpf_object_open_opts, options, .object_name = name);
 	struct bpf_object *object = bpf_object__open_mem(bytes, size, &options);
-	int code = object ? bpf_object__load(object) : -errno;
+	int code = object ? load_sharing_mailbox(object) : -errno;
 
 	if (!code)
 		return object;

@@ -28,7 +28,7 @@ int qdisc_set_rate(const struct link *link, u64 rate_bps);
 bool qdisc_has_netem(const struct link *link);
 
 struct qdisc_port_delay {
-	u16 port; /* TCP's destination port */
+	u16 port; /* the destination port, of TCP or UDP */
 	u64 delay_ns;
 };
 

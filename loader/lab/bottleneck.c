@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "lab/bottleneck.h"
 
+#include <string.h>
+
 #include "kernel/meter.h"
 #include "kernel/netns.h"
 #include "kernel/qdisc.h"
@@ -9,19 +11,22 @@ static int build_here(struct bottleneck *bottleneck, const struct scenario *scen
 		      const char *name)
 {
 	const struct router *router = bottleneck->router;
-	struct settings settings = {};
 
 	if (netlink_find_link(name, &bottleneck->link) ||
 	    qdisc_shape(&bottleneck->link, router->rate_bps, (u32)router->buffer_bytes))
 		return -1;
-	if (!router->marker)
-		return 0;
-	settings_put(&settings, router->marker, "rate", router->rate_bps);
-	settings_put(&settings, router->marker, "buffer", router->buffer_bytes);
-	settings_merge(&settings, &scenario->settings);
-	settings_merge(&settings, &router->settings);
-	return marker_attach(&bottleneck->link, router->marker, &settings, KNEE_OWNER_RUN,
-			     &bottleneck->marker);
+	EACH_IN_LINEUP(marker, &router->markers) {
+		struct settings settings = {};
+
+		settings_put(&settings, marker, "rate", router->rate_bps);
+		settings_put(&settings, marker, "buffer", router->buffer_bytes);
+		settings_merge(&settings, &scenario->settings);
+		settings_merge(&settings, &router->settings);
+		if (marker_attach(&bottleneck->link, marker, &settings, KNEE_OWNER_RUN,
+				  &bottleneck->markers[marker->role]))
+			return -1;
+	}
+	return 0;
 }
 
 int bottleneck_build(struct bottleneck *bottleneck, const struct scenario *scenario,
@@ -53,38 +58,50 @@ int bottleneck_add_meter(struct bottleneck *bottleneck, u64 seed, int peer_netns
 /* A dying namespace would take the link and its programs too, but only some time later. */
 void bottleneck_destroy(struct bottleneck *bottleneck)
 {
-	marker_close(&bottleneck->marker);
+	for (enum role role = 0; role < ROLES; role++)
+		marker_close(&bottleneck->markers[role]);
 	meter_close(bottleneck->meter);
 	if (bottleneck->link.index)
 		(void)NETNS_CALL(bottleneck->netns, netlink_delete_link(bottleneck->link.name));
 	*bottleneck = (struct bottleneck){};
 }
 
+static void tune(struct bottleneck *bottleneck, const struct setting *setting)
+{
+	const struct instance *marker = &bottleneck->markers[setting->algorithm->role].instance;
+
+	settings_apply(&(struct settings){ { *setting }, 1 }, marker->algorithm,
+		       marker->control->params);
+}
+
 int bottleneck_change(struct bottleneck *bottleneck, const struct step *step)
 {
-	const struct instance *marker = &bottleneck->marker.instance;
-	struct settings settings = { { step->setting }, !step->rate_bps };
-
-	if (marker->control && step->rate_bps)
-		settings_put(&settings, marker->algorithm, "rate", step->rate_bps);
-	if (marker->control)
-		settings_apply(&settings, marker->algorithm, marker->control->params);
-	if (!step->rate_bps)
+	if (!step->rate_bps) {
+		tune(bottleneck, &step->setting);
 		return 0;
+	}
+	EACH_IN_LINEUP(marker, &bottleneck->router->markers)
+		tune(bottleneck,
+		     &(struct setting){ marker, algorithm_param(marker, "rate"), step->rate_bps });
 	bottleneck->rate_bps = step->rate_bps;
 	return NETNS_CALL(bottleneck->netns, qdisc_set_rate(&bottleneck->link, step->rate_bps));
 }
 
 int bottleneck_read_queue(const struct bottleneck *bottleneck, struct bottleneck_reading *reading)
 {
-	struct knee_marker_stats stats = {};
 	struct qdisc qdisc = {};
 
-	if (bottleneck->marker.instance.control && marker_read_stats(&bottleneck->marker, &stats))
-		return -1;
+	reading->marker_drops = 0;
+	EACH_IN_LINEUP(marker, &bottleneck->router->markers) {
+		struct knee_marker_stats stats;
+
+		if (marker_read_stats(&bottleneck->markers[marker->role], &stats))
+			return -1;
+		reading->marker_drops += stats.dropped;
+		memcpy(reading->counters[marker->role], stats.own, sizeof(stats.own));
+	}
 	if (NETNS_CALL(bottleneck->netns, qdisc_read(&bottleneck->link, &qdisc)))
 		return -1;
-	reading->marker_drops = stats.dropped;
 	/* The qdisc counts only its own drops; those of filters go to clsact. */
 	reading->queue_drops = qdisc.drops;
 	reading->queue_bytes = qdisc.backlog_bytes;

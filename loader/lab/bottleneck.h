@@ -11,15 +11,16 @@ struct bottleneck {
 	int netns;
 	struct link link;
 	const struct router *router;
-	u64 rate_bps;	      /* now */
-	struct marker marker; /* its instance has no control block on a drop-tail link */
-	struct meter *meter;  /* NULL in the reverse direction */
+	u64 rate_bps;		      /* now */
+	struct marker markers[ROLES]; /* those of the router's lineup */
+	struct meter *meter;	      /* NULL in the reverse direction */
 };
 
 /* Totals so far. */
 struct bottleneck_reading {
 	struct meter_counts meter;
 	u64 marker_drops;
+	u64 counters[ROLES][KNEE_MAX_COUNTERS];
 	u64 queue_drops;
 	u64 queue_bytes; /* now */
 };

@@ -51,7 +51,8 @@ static u64 delay_of(const struct delay *delay, const u8 *packet, size_t size)
 {
 	size_t header = (size_t)(packet[0] & 15) * 4, flow;
 
-	if (size < 20 || size < header + 4 || packet[9] != IPPROTO_TCP)
+	if (size < 20 || size < header + 4 ||
+	    (packet[9] != IPPROTO_TCP && packet[9] != IPPROTO_UDP))
 		return delay->default_ns;
 	flow = (size_t)(packet[header + 2] << 8 | packet[header + 3]) - LAB_FIRST_PORT;
 	return flow < delay->plan->count ? delay->plan->items[flow].rtt_ns : delay->default_ns;

@@ -23,11 +23,10 @@ static struct text entry_path(int pid)
 u64 registry_fingerprint(const struct scenario *scenario)
 {
 	const struct router *router = &scenario->routers[0];
-	const u64 parts[] = {
-		scenario->rtt_ns, scenario->mss,
-		router->rate_bps, router->buffer_bytes,
-		router->loss_q32, router->marker ? (u64)(router->marker - algorithms) + 1 : 0
-	};
+	struct text markers = lineup_format(&router->markers, "");
+	const u64 parts[] = { scenario->rtt_ns, scenario->mss,
+			      router->rate_bps, router->buffer_bytes,
+			      router->loss_q32, memory_hash(markers.s, strlen(markers.s)) };
 	u64 hash = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)

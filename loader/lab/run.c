@@ -197,7 +197,6 @@ void run_link_samples(const struct summary *summary, const struct moment *moment
 	links->count = 0;
 	for (size_t i = 0; i < scenario->router_count; i++) {
 		const struct bottleneck_reading *reading = &moment->links[i];
-		const struct algorithm *marker = scenario->routers[i].marker;
 		struct link_sample *link = LIST_ADD(links);
 
 		*link = (struct link_sample){
@@ -213,6 +212,7 @@ void run_link_samples(const struct summary *summary, const struct moment *moment
 		text_copy(link->name, sizeof(link->name),
 			  scenario->router_count > 1 ? text_format("router %zu", i + 1).s :
 						       "router");
-		text_copy(link->marker, sizeof(link->marker), marker ? marker->name : "drop-tail");
+		text_copy(link->marker, sizeof(link->marker),
+			  lineup_format(&scenario->routers[i].markers, "drop-tail").s);
 	}
 }

@@ -13,6 +13,7 @@
 #include "kernel/host.h"
 #include "kernel/netns.h"
 
+#define DATAGRAM_BUFFER_BYTES (16 << 20)
 #define SPARE_DESCRIPTORS (2 * SCENARIO_MAX_GROUPS + 256)
 
 static int set_controller(int fd, const char *name)
@@ -43,8 +44,9 @@ static int check_controller(const char *cc)
 int sockets_check_controllers(const struct scenario *scenario)
 {
 	for (size_t i = 0; i < scenario->group_count; i++)
-		if (check_controller(scenario->groups[i].cc) ||
-		    check_controller(scenario->groups[i].receiver))
+		if (!scenario_is_udp(&scenario->groups[i]) &&
+		    (check_controller(scenario->groups[i].cc) ||
+		     check_controller(scenario->groups[i].receiver)))
 			return -1;
 	return 0;
 }
@@ -82,16 +84,20 @@ static int provide(struct sockets *sockets, const struct scenario *scenario,
 	return 0;
 }
 
-/* Closing resets the connection, so that no socket outlives the run. */
+/* UDP if there is no controller. Closing resets a connection, so that none outlives the run. */
 static int open_socket(const char *cc, u32 address, u16 port, int *fd)
 {
 	struct sockaddr_in local = { AF_INET, htons(port), { address } };
 	struct linger reset = { .l_onoff = 1 };
 
-	*fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	*fd = socket(AF_INET, (cc ? SOCK_STREAM : SOCK_DGRAM) | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	if (*fd < 0 || setsockopt(*fd, SOL_SOCKET, SO_LINGER, &reset, sizeof(reset)) ||
-	    set_controller(*fd, cc) || bind(*fd, (struct sockaddr *)&local, sizeof(local)))
-		return fail_code(errno, "cannot open a socket with %s", cc);
+	    (cc && set_controller(*fd, cc)) || bind(*fd, (struct sockaddr *)&local, sizeof(local)))
+		return fail_code(errno, "cannot open a socket with %s", cc ? cc : "UDP");
+	/* The only losses must be the router's. */
+	if (!cc)
+		setsockopt(*fd, SOL_SOCKET, SO_RCVBUFFORCE, &(int){ DATAGRAM_BUFFER_BYTES },
+			   sizeof(int));
 	return 0;
 }
 
@@ -101,7 +107,7 @@ static int open_listener(struct sockets *sockets, const char *cc, const struct p
 
 	if (open_socket(cc, flow->ends.dst[3], flow->ends.dst_port, fd))
 		return -1;
-	return listen(*fd, SCENARIO_MAX_FLOWS) ? fail_code(errno, "cannot listen") : 0;
+	return cc && listen(*fd, SCENARIO_MAX_FLOWS) ? fail_code(errno, "cannot listen") : 0;
 }
 
 static int open_clients(struct sockets *sockets, const char *cc, const struct planned_flow *first)
@@ -120,6 +126,10 @@ static int open_group(struct sockets *sockets, const struct topology *topology,
 	const struct group *group = first->group;
 	struct text sending, receiving;
 
+	if (scenario_is_udp(group))
+		return NETNS_CALL(topology->receiver, open_listener(sockets, NULL, first)) ?
+			       -1 :
+			       NETNS_CALL(topology->sender, open_clients(sockets, NULL, first));
 	if (provide(sockets, topology->scenario, group, group->cc, &sending) ||
 	    provide(sockets, topology->scenario, group, group->receiver, &receiving) ||
 	    NETNS_CALL(topology->receiver,
@@ -127,6 +137,13 @@ static int open_group(struct sockets *sockets, const struct topology *topology,
 		return -1;
 	return NETNS_CALL(topology->sender,
 			  open_clients(sockets, first->reverse ? receiving.s : sending.s, first));
+}
+
+/* Linux does not tell a UDP socket of Source Quench either. */
+static int open_icmp(struct sockets *sockets)
+{
+	sockets->icmp = socket(AF_INET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, IPPROTO_ICMP);
+	return sockets->icmp < 0 ? fail_code(errno, "cannot open a raw socket") : 0;
 }
 
 static int allow_descriptors(size_t flows)
@@ -148,6 +165,9 @@ int sockets_open(struct sockets *sockets, const struct topology *topology, const
 	int status = 0;
 
 	*sockets = (struct sockets){ .clients = memory_zeroed(plan->count, sizeof(int)) };
+	if (scenario_has_role(topology->scenario, ROLE_QUENCH) &&
+	    NETNS_CALL(topology->sender, open_icmp(sockets)))
+		return -1;
 	if (allow_descriptors(plan->count) || host_lock())
 		return -1;
 	status = controllers_unregister_owned(KNEE_OWNER_RUN);
@@ -165,6 +185,9 @@ void sockets_close(struct sockets *sockets)
 		close(sockets->clients[i]);
 	for (size_t i = 0; i < sockets->listener_count; i++)
 		close(sockets->listeners[i]);
+	if (sockets->icmp > 0)
+		close(sockets->icmp);
+	sockets->icmp = 0;
 	free(sockets->clients);
 	sockets->clients = NULL;
 	sockets->client_count = sockets->listener_count = 0;

@@ -17,6 +17,7 @@ struct sockets {
 	size_t client_count;
 	int listeners[2 * SCENARIO_MAX_GROUPS]; /* in the receiver's */
 	size_t listener_count;
+	int icmp; /* in the sender's namespace if a router has quench; otherwise 0 */
 	struct controllers copies;
 };
 

@@ -85,6 +85,10 @@ void summary_update_link(struct link_summary *link, const struct bottleneck_read
 	link->queue_drops = now->queue_drops - link->first.queue_drops;
 	link->marker_drops = now->marker_drops - link->first.marker_drops;
 	link->losses = last->lost - first->lost;
+	for (enum role role = 0; role < ROLES; role++)
+		for (size_t i = 0; i < KNEE_MAX_COUNTERS; i++)
+			link->counters[role][i] =
+				now->counters[role][i] - link->first.counters[role][i];
 	link->utilization =
 		8 * (double)(last->left_bytes - first->left_bytes) / link->capacity_bits;
 	link->mark_rate = ratio(marked, last->left_data - first->left_data);
@@ -108,7 +112,7 @@ static double running_mean(double mean, u64 count, double value)
 static void update_flow(struct flow_summary *flow, const struct traffic_flow *now,
 			const struct summary_clock *clock)
 {
-	const struct flow_sample *sample = &now->sample;
+	const struct flow_sample *sample = &now->sample, *first = &flow->first.sample;
 	bool ended = now->phase == TRAFFIC_ENDED;
 
 	flow->ecn = sample->feedback != KNEE_FEEDBACK_NONE;
@@ -117,12 +121,13 @@ static void update_flow(struct flow_summary *flow, const struct traffic_flow *no
 					 max_u64(flow->planned->start_ns, clock->first_ns)));
 	if (ended && sample->bytes_acked && sample->bytes_acked == flow->planned->group->size_bytes)
 		flow->completion_s = clock_seconds(now->ended_ns - flow->planned->start_ns);
+	flow->bytes = sample->bytes_acked - first->bytes_acked;
+	flow->packets = now->packets - flow->first.packets;
+	flow->duplicates = now->duplicates - flow->first.duplicates;
 	if (flow->active_s > 0)
-		flow->goodput_bps = 8 * (double)(sample->bytes_acked - flow->first.bytes_acked) /
-				    flow->active_s;
-	flow->mark_rate =
-		ratio(sample->marked - flow->first.marked, sample->acked - flow->first.acked);
-	flow->retrans = sample->retrans - flow->first.retrans;
+		flow->goodput_bps = 8 * (double)flow->bytes / flow->active_s;
+	flow->mark_rate = ratio(sample->marked - first->marked, sample->acked - first->acked);
+	flow->retrans = sample->retrans - first->retrans;
 	if (now->phase != TRAFFIC_SENDING || !sample->mss)
 		return;
 	flow->samples++;
@@ -165,7 +170,7 @@ static void begin(struct summary *summary, struct summary_clock *clock, const st
 					 .last_ns = moment->elapsed_ns,
 					 .first_timing = moment->timing };
 	for (size_t i = 0; i < summary->plan.count; i++)
-		summary->flows[i].first = moment->flows[i].sample;
+		summary->flows[i].first = moment->flows[i];
 	for (size_t i = 0; i < summary->scenario->router_count; i++) {
 		summary->links[i].first = moment->links[i];
 		clock->rates_bps[i] = moment->rates_bps[i];

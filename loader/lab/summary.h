@@ -18,9 +18,10 @@ struct flow_summary {
 	double mark_rate;
 	double cwnd_min, cwnd_mean, cwnd_max;
 	u64 retrans;
+	u64 bytes, packets, duplicates;
 
 	/* On the way there. */
-	struct flow_sample first;
+	struct traffic_flow first;
 	u64 samples;
 };
 
@@ -30,6 +31,7 @@ struct link_summary {
 	double drop_rate;
 	double delay_mean_ms, delay_p50_ms, delay_p99_ms, delay_max_ms;
 	u64 packets, queue_drops, marker_drops, losses;
+	u64 counters[ROLES][KNEE_MAX_COUNTERS];
 	u64 waits[METER_BUCKETS];
 
 	struct bottleneck_reading first;

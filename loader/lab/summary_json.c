@@ -20,6 +20,22 @@ static void put_params(struct json_object *object, const struct algorithm *algor
 				       settings_value_json(all.items[i].param, all.items[i].value));
 }
 
+static void put_programs(struct json_object *array, const struct summary *summary, size_t index)
+{
+	const struct router *router = &summary->scenario->routers[index];
+
+	EACH_IN_LINEUP(marker, &router->markers) {
+		struct json_object *object = json_push_object(array), *counters;
+
+		json_put_text(object, "name", marker->name);
+		put_params(object, marker, summary->scenario, &router->settings);
+		counters = json_put_object(object, "counters");
+		for (size_t i = 0; marker->counters[i]; i++)
+			json_put_count(counters, marker->counters[i],
+				       summary->links[index].counters[marker->role][i]);
+	}
+}
+
 static void put_link(struct json_object *object, const struct summary *summary, size_t index)
 {
 	const struct router *router = &summary->scenario->routers[index];
@@ -47,8 +63,10 @@ static void put_link(struct json_object *object, const struct summary *summary, 
 	json_put_count(object, "router", index + 1);
 	json_put_count(object, "rate_bps", router->rate_bps);
 	json_put_count(object, "buffer_bytes", router->buffer_bytes);
-	json_put_text(object, "marker", router->marker ? router->marker->name : "none");
-	put_params(object, router->marker, summary->scenario, &router->settings);
+	json_put_text(object, "marker", lineup_format(&router->markers, "none").s);
+	put_params(object, router->markers.roles[ROLE_MARKER], summary->scenario,
+		   &router->settings);
+	put_programs(json_put_array(object, "programs"), summary, index);
 	json_put_number(object, "loss",
 			strtod(units_format(UNIT_NUMBER, router->loss_q32).s, NULL));
 }
@@ -69,6 +87,10 @@ static void put_flow(struct json_object *object, const struct flow_summary *flow
 	json_put_number(cwnd, "mean", flow->cwnd_mean);
 	json_put_number(cwnd, "max", flow->cwnd_max);
 	json_put_count(object, "retrans", flow->retrans);
+	json_put_count(object, "bytes", flow->bytes);
+	json_put_count(object, "packets", flow->packets);
+	json_put_count(object, "duplicates", flow->duplicates);
+	json_put_text(object, "workload", scenario_workloads[group->workload]);
 	json_put_text(object, "group", group->name);
 	json_put_text(object, "direction", flow->planned->reverse ? "reverse" : "forward");
 	json_put_text(object, "src", sample_endpoint(ends.src, ends.src_port).s);

@@ -54,17 +54,25 @@ static int join(const struct topology *topology, int netns, const char *name, in
 	return NETNS_CALL(peer_netns, netlink_set_up(peer_name));
 }
 
-static int route(int netns, const char *name, u32 network, u8 prefix_length, u32 source)
+static int route(int netns, const char *name, u32 network, u8 prefix_length)
 {
-	return NETNS_CALL(netns, netlink_add_route(name, network, prefix_length, source));
+	return NETNS_CALL(netns, netlink_add_route(name, network, prefix_length, 0, 0));
 }
 
-static int add_host(int netns, u32 address)
+/* One that flows begin on. */
+static int host_route(const struct topology *topology, int netns, const char *name, u32 network,
+		      u8 prefix_length, u32 source)
+{
+	return NETNS_CALL(netns, netlink_add_route(name, network, prefix_length, source,
+						   (u32)topology->scenario->initial_window));
+}
+
+static int add_host(const struct topology *topology, int netns, u32 address)
 {
 	if (NETNS_CALL(netns, netlink_add_address("eth0", address)) ||
-	    route(netns, "lo", NETWORK_OF(address), 16, 0))
+	    route(netns, "lo", NETWORK_OF(address), 16))
 		return -1;
-	return route(netns, "eth0", LAB_ADDRESS(0, 0, 0), 8, address);
+	return host_route(topology, netns, "eth0", LAB_ADDRESS(0, 0, 0), 8, address);
 }
 
 /* The router's link toward the receiver, and its routes both ways. */
@@ -79,8 +87,8 @@ static int add_router(struct topology *topology, size_t index)
 
 	if (join(topology, netns, "east", next, peer_name) ||
 	    NETNS_CALL(netns, netlink_add_address("east", ROUTER_ADDRESS(index))) ||
-	    route(netns, "east", NETWORK_OF(LAB_RECEIVER), 16, 0) ||
-	    route(netns, "west", NETWORK_OF(LAB_SENDER), 16, 0) ||
+	    route(netns, "east", NETWORK_OF(LAB_RECEIVER), 16) ||
+	    route(netns, "west", NETWORK_OF(LAB_SENDER), 16) ||
 	    bottleneck_build(&topology->forward[index], scenario, router, netns, "east") ||
 	    bottleneck_add_meter(&topology->forward[index], meter_random(~scenario->seed, index),
 				 next, peer_name))
@@ -98,13 +106,37 @@ static int add_side_links(const struct topology *topology, size_t index)
 	int netns = topology->routers[index];
 
 	if (join(topology, topology->sender, name.s, netns, "entry") ||
-	    route(topology->sender, name.s, plan_network(index, 0), 20, LAB_SENDER) ||
+	    host_route(topology, topology->sender, name.s, plan_network(index, 0), 20,
+		       LAB_SENDER) ||
 	    join(topology, netns, "exit", topology->receiver, name.s))
 		return -1;
 	for (size_t entry = 0; entry < index; entry++)
-		if (route(netns, "exit", plan_network(entry, skipped), 24, 0))
+		if (route(netns, "exit", plan_network(entry, skipped), 24))
 			return -1;
 	return 0;
+}
+
+/* The program goes with the interface, and nothing here needs to reach it again. */
+static int attach_here(const char *name, const char *program)
+{
+	struct marker marker = {};
+	struct link link;
+	int status = netlink_find_link(name, &link) ?
+			     -1 :
+			     marker_attach(&link, algorithm_find(KNEE_MARKER, program),
+					   &(struct settings){}, KNEE_OWNER_RUN, &marker);
+
+	marker_close(&marker);
+	return status;
+}
+
+static int equip_hosts(const struct topology *topology)
+{
+	if (!scenario_has_role(topology->scenario, ROLE_QUENCH))
+		return 0;
+	if (NETNS_CALL(topology->sender, attach_here(DELAY_DEVICE, "heed")))
+		return -1;
+	return NETNS_CALL(topology->receiver, attach_here("eth0", "heed"));
 }
 
 int topology_build(struct topology *topology, const struct scenario *scenario,
@@ -124,7 +156,8 @@ int topology_build(struct topology *topology, const struct scenario *scenario,
 	for (size_t i = 0; i < scenario->router_count; i++)
 		if (add_router(topology, i))
 			return -1;
-	if (add_host(topology->sender, LAB_SENDER) || add_host(topology->receiver, LAB_RECEIVER))
+	if (add_host(topology, topology->sender, LAB_SENDER) ||
+	    add_host(topology, topology->receiver, LAB_RECEIVER))
 		return -1;
 	for (size_t i = 1; i < scenario->router_count; i++)
 		if (add_side_links(topology, i))
@@ -132,9 +165,9 @@ int topology_build(struct topology *topology, const struct scenario *scenario,
 
 	topology->delay =
 		delay_start(topology->delay_netns, topology->sender, plan, scenario->rtt_ns);
-	if (!topology->delay)
+	if (!topology->delay || equip_hosts(topology))
 		return -1;
-	return route(topology->delay_netns, DELAY_DEVICE, NETWORK_OF(LAB_SENDER), 16, 0);
+	return route(topology->delay_netns, DELAY_DEVICE, NETWORK_OF(LAB_SENDER), 16);
 }
 
 static void close_namespace(int netns)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Bulk transfers on a run's sockets, from one thread that starts and stops each on time. */
+/* The workloads on a run's sockets, from one thread that starts and stops each on time. */
 #ifndef KNEE_LAB_TRAFFIC_H
 #define KNEE_LAB_TRAFFIC_H
 
@@ -17,6 +17,8 @@ enum traffic_phase {
 struct traffic_flow {
 	enum traffic_phase phase;
 	u64 ended_ns;		   /* since the run began */
+	u64 packets;		   /* sent with data */
+	u64 duplicates;		   /* of those, how many arrived for a second time */
 	struct flow_sample sample; /* what any socket tells; at its end, if it has ended */
 };
 

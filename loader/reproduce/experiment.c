@@ -7,8 +7,10 @@
 #include "report/series.h"
 
 const struct experiment *const experiments[] = {
-	&kelly_table1, &kelly_table2, &kelly_ramp,	&kelly_rtt, &kelly_response, &decbit_knee,
-	&decbit_case1, &decbit_case2, &decbit_policies, &mathis,    &slow_start,     NULL,
+	&kelly_table1, &kelly_table2, &kelly_ramp,   &kelly_rtt,       &kelly_response,
+	&decbit_knee,  &decbit_case1, &decbit_case2, &decbit_policies, &mathis,
+	&slow_start,   &tahoe_reno,   &nagle,	     &collapse,	       &collapse_cures,
+	&guard,	       NULL,
 };
 
 const struct experiment *experiment_find(const char *name)
@@ -40,6 +42,22 @@ double experiment_mean(const struct record *run, const char *cc, double base_rtt
 		count++;
 	}
 	return sum / count;
+}
+
+double experiment_sum(const struct record *run, const char *group, const char *field)
+{
+	double sum = 0;
+
+	for (size_t i = 0; i < record_flow_count(run); i++)
+		if (!group || !strcmp(group, record_text(run, "/flows/%zu/group", i)))
+			sum += record_flow(run, i, field);
+	return sum;
+}
+
+double experiment_goodput_share(const struct record *run, const char *group)
+{
+	return 8 * experiment_sum(run, group, "bytes") / record_number(run, "/measured_s") /
+	       record_number(run, "/link/rate_bps");
 }
 
 double experiment_forward_flows(const struct record *run)

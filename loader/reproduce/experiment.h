@@ -19,11 +19,13 @@ struct experiment {
 	const char *scenarios[EXPERIMENT_MAX_SCENARIOS]; /* the second may be NULL */
 	void (*judge)(const struct evidence *evidence, struct checks *checks);
 	void (*draw)(const struct evidence *evidence, struct page *page);
-	bool slow; /* left out of --quick unless it is named */
+	bool slow;	    /* left out of --quick unless it is named */
+	const char *remark; /* to follow the figures, or NULL */
 };
 
 extern const struct experiment kelly_table1, kelly_table2, kelly_ramp, kelly_rtt, kelly_response,
-	decbit_knee, decbit_case1, decbit_case2, decbit_policies, mathis, slow_start;
+	decbit_knee, decbit_case1, decbit_case2, decbit_policies, mathis, slow_start, nagle,
+	collapse, collapse_cures, guard, tahoe_reno;
 
 /* Ends at NULL. */
 extern const struct experiment *const experiments[];
@@ -37,6 +39,10 @@ const struct experiment *experiment_find(const char *name);
 /* A field's mean over the forward flows with this controller and base RTT. NULL or 0 means any. */
 double experiment_mean(const struct record *run, const char *cc, double base_rtt_ms,
 		       const char *field);
+/* A field's sum over the flows of one group. NULL means all. */
+double experiment_sum(const struct record *run, const char *group, const char *field);
+/* Their goodput, as a share of the link's rate. */
+double experiment_goodput_share(const struct record *run, const char *group);
 double experiment_forward_flows(const struct record *run);
 /* When the curve, after from_s, first crosses the level. NAN if it never does. */
 double experiment_crossing_s(const struct curve *curve, double from_s, double level);

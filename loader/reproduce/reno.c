@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The square-root law (Mathis, Semke, Mahdavi and Ott, 1997) and slow start (Jacobson and Karels,
- * 1988). */
+/* The square-root law (Mathis, Semke, Mahdavi and Ott, 1997); slow start and Tahoe (Jacobson and
+ * Karels, 1988). */
 #include <math.h>
 #include <stdlib.h>
 
@@ -58,10 +58,15 @@ static void draw_mathis(const struct evidence *evidence, struct page *page)
 	page_plot(page, "mathis", &plot);
 }
 
+static void window_curve(struct curve *curve, const struct record *run)
+{
+	series_of_flow(curve, run, 0, (struct series){ FLOWS_CWND, 1, SERIES_MEAN, SERIES_FINE });
+}
+
 /* Against round trips since the first data, which follows the handshake. */
 static void opening_window(struct curve *curve, const struct record *run)
 {
-	series_of_flow(curve, run, 0, (struct series){ FLOWS_CWND, 1, SERIES_MEAN, SERIES_FINE });
+	window_curve(curve, run);
 	for (size_t i = 0; i < curve->count; i++)
 		curve->items[i].x =
 			curve->items[i].x * 1e3 / record_flow(run, 0, "base_rtt_ms") - 1;
@@ -103,6 +108,69 @@ static void draw_slow_start(const struct evidence *evidence, struct page *page)
 	page_plot(page, "slow-start", &plot);
 }
 
+/* Over the falls of a window after the warm-up: the mean of where each ends, and of that as a share
+ * of its start. */
+struct falls {
+	double count, trough, share;
+};
+
+static struct falls falls_of(const struct record *run)
+{
+	struct falls sum = {};
+	struct curve curve = {};
+	double peak = 0;
+
+	window_curve(&curve, run);
+	for (size_t i = 1; i < curve.count; i++) {
+		double before = curve.items[i - 1].y, now = curve.items[i].y;
+
+		if (now < before && !peak && curve.items[i].x > record_number(run, "/warmup_s"))
+			peak = before;
+		if (now > before && peak) {
+			sum = (struct falls){ sum.count + 1, sum.trough + before,
+					      sum.share + before / peak };
+			peak = 0;
+		}
+	}
+	free(curve.items);
+	return (struct falls){ sum.count, sum.trough / sum.count, sum.share / sum.count };
+}
+
+/* Reno rounds its half down, which at a window of 20 is up to 0.05 less. */
+static void judge_tahoe_reno(const struct evidence *evidence, struct checks *checks)
+{
+	const struct record *tahoe = evidence->runs[0].items, *reno = tahoe + 1;
+
+	check_add(checks, tahoe, "Tahoe: losses", NAN, falls_of(tahoe).count, UNBOUND, 0);
+	check_add(checks, tahoe, "Tahoe: window after a loss, segments", 1, falls_of(tahoe).trough,
+		  WITHIN, 0);
+	check_add(checks, reno, "Reno: losses", NAN, falls_of(reno).count, UNBOUND, 0);
+	check_add(checks, reno, "Reno: window after a loss / before", 0.5, falls_of(reno).share,
+		  WITHIN, 0.05);
+	check_add(checks, tahoe, "Tahoe's goodput / Reno's", NAN,
+		  record_number(tahoe, "/goodput_bps") / record_number(reno, "/goodput_bps"),
+		  UNBOUND, 0);
+}
+
+static void draw_tahoe_reno(const struct evidence *evidence, struct page *page)
+{
+	struct plot plot = { "Tahoe and Reno, on the same losses", "time (s)", "cwnd (segments)",
+			     .log_y = true };
+
+	EACH_RUN(run, evidence->runs[0])
+		window_curve(
+			plot_curve(&plot, record_text(run, "/flows/0/cc"), CURVE_LINE, plot.count),
+			run);
+	page_plot(page, "tahoe-reno", &plot);
+}
+
+const struct experiment tahoe_reno = {
+	"tahoe-reno",
+	"After a loss, Tahoe returns to one segment and Reno to half",
+	{ "tahoe-reno" },
+	judge_tahoe_reno,
+	draw_tahoe_reno
+};
 const struct experiment mathis = { "mathis",
 				   "Reno's square-root law, under evenly spaced loss",
 				   { "mathis" },

@@ -147,6 +147,8 @@ void trial_report(struct trial *trial, struct page *page)
 			 check_number(check->published).s, check_number(check->measured).s,
 			 check->tolerance.s, check_verdict_name(check->verdict));
 	page_table_close(page);
+	if (trial->experiment->remark)
+		page_paragraph(page, trial->experiment->remark);
 	if (page_check(page, load_series(trial, true)))
 		trial->experiment->draw(&trial->evidence, page);
 	load_series(trial, false);

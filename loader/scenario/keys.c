@@ -24,6 +24,10 @@
 		{ name, offsetof(struct type, member) }, kind \
 	}
 
+#define IN_GROUP(member) offsetof(struct group, member)
+#define FOR(workload) (1U << WORKLOAD_##workload)
+#define TCP (FOR(BULK) | FOR(KEYSTROKES))
+
 #define STEP_WORD " at "
 
 enum key_kind {
@@ -37,6 +41,7 @@ enum key_kind {
 struct key {
 	struct param param;
 	enum key_kind kind;
+	u32 workloads; /* of flows: a bit for each that it suits, or 0 for all */
 };
 
 /* clang-format off */
@@ -44,6 +49,7 @@ static const struct key scenario_keys[] = {
 	OTHER(scenario, "name", name, KEY_TEXT),
 	DELAY(scenario, "rtt", rtt_ns),
 	NUMBER(scenario, "mss", mss, UNIT_SIZE, 88, 9000 - SCENARIO_IP_OVERHEAD),
+	NUMBER(scenario, "initial_window", initial_window, UNIT_COUNT, 0, 10000),
 	OTHER(scenario, "receiver", receiver, KEY_CC),
 	TIME(scenario, "warmup", warmup_ns),
 	NUMBER(scenario, "duration", duration_ns, UNIT_TIME, 100 * NS_PER_MS, SCENARIO_MAX_TIME_NS),
@@ -56,7 +62,7 @@ static const struct key router_keys[] = {
 	NUMBER(router, "rate", rate_bps, UNIT_RATE, 8 * RATE_MIN_BPS, SCENARIO_MAX_RATE_BPS),
 	NUMBER(router, "buffer", buffer_bytes, UNIT_SIZE, 64, 1ULL << 30),
 	DELAY(router, "delay", delay_ns),
-	OTHER(router, "marker", marker, KEY_MARKER),
+	OTHER(router, "marker", markers, KEY_MARKER),
 	NUMBER(router, "loss", loss_q32, UNIT_NUMBER, 0, Q32_ONE),
 	{ { "loss_pattern", offsetof(struct router, loss_even), CHOICES("random", "even") } },
 	{},
@@ -64,18 +70,28 @@ static const struct key router_keys[] = {
 
 static const struct key flows_keys[] = {
 	NUMBER(group, "count", count, UNIT_COUNT, 1, SCENARIO_MAX_FLOWS),
-	OTHER(group, "cc", cc, KEY_CC),
-	OTHER(group, "receiver", receiver, KEY_CC),
+	{ { "workload", IN_GROUP(workload), .choices = scenario_workloads } },
+	{ { "cc", IN_GROUP(cc) }, KEY_CC, TCP },
+	{ { "receiver", IN_GROUP(receiver) }, KEY_CC, TCP },
 	OTHER(group, "rtt", rtts_ns, KEY_RTTS),
 	DELAY(group, "rtt_spread", rtt_spread_ns),
 	NUMBER(group, "source", source, UNIT_COUNT, 0, SCENARIO_MAX_FLOWS),
 	NUMBER(group, "entry", entry, UNIT_COUNT, 1, SCENARIO_MAX_ROUTERS),
 	NUMBER(group, "exit", exit, UNIT_COUNT, 1, SCENARIO_MAX_ROUTERS),
-	{ { "direction", offsetof(struct group, direction), CHOICES("forward", "reverse", "both") } },
+	{ { "direction", IN_GROUP(direction), CHOICES("forward", "reverse", "both") }, KEY_PARAM, TCP },
 	TIME(group, "start", start_ns),
 	TIME(group, "start_spread", start_spread_ns),
 	TIME(group, "stop", stop_ns),
 	NUMBER(group, "size", size_bytes, UNIT_SIZE, 0, 1ULL << 50),
+	{ { "interval", IN_GROUP(interval_ns), UNIT_TIME, .min = NS_PER_MS, .max = 60 * NS_PER_S }, KEY_PARAM, FOR(KEYSTROKES) },
+	{ { "batching", IN_GROUP(batching), CHOICES("nagle", "none", "timer") }, KEY_PARAM, FOR(KEYSTROKES) },
+	{ { "batch_time", IN_GROUP(batch_time_ns), UNIT_TIME, .min = NS_PER_MS, .max = 60 * NS_PER_S }, KEY_PARAM, FOR(KEYSTROKES) },
+	{ { "rate", IN_GROUP(rate_bps), UNIT_RATE, .min = RATE_MIN_BPS, .max = SCENARIO_MAX_RATE_BPS }, KEY_PARAM, FOR(FLOOD) },
+	{ { "window", IN_GROUP(window.window), UNIT_COUNT, .min = 1, .max = SCENARIO_MAX_WINDOW }, KEY_PARAM, FOR(WINDOW) },
+	{ { "timer", IN_GROUP(window.timer), CHOICES("fixed", "rfc793", "jacobson") }, KEY_PARAM, FOR(WINDOW) },
+	{ { "timeout", IN_GROUP(window.timeout_ns), UNIT_TIME, .min = NS_PER_MS, .max = 60 * NS_PER_S }, KEY_PARAM, FOR(WINDOW) },
+	{ { "backoff", IN_GROUP(window.backoff), CHOICES("off", "on") }, KEY_PARAM, FOR(WINDOW) },
+	{ { "slow_start", IN_GROUP(window.slow_start), CHOICES("off", "on") }, KEY_PARAM, FOR(WINDOW) },
 	{},
 };
 
@@ -183,10 +199,26 @@ static int add_step(struct router *router, const char *key, const char *value)
 	return 0;
 }
 
+static bool suits(const struct key *key, u64 workload)
+{
+	return !key->workloads || key->workloads >> workload & 1;
+}
+
+/* The workload may be named further down, so a key that does not suit it is only noted here. */
+static int set_key(const struct key *key, void *target, const char *value, bool from_file)
+{
+	for (u64 workload = 0; workload < WORKLOADS; workload++)
+		if (!suits(key, workload))
+			((struct group *)target)->misfits[workload] = key->param.name;
+	if (!parse_value(key, target, value, from_file))
+		return 0;
+	return from_file ? fail_within("%s", key->param.name) : -1;
+}
+
 int keys_set(enum section section, void *target, const char *name, const char *value,
 	     bool from_file)
 {
-	char known[256] = "";
+	char known[512] = "";
 
 	if (section == SECTION_ROUTER && strstr(name, STEP_WORD))
 		return add_step(target, name, value);
@@ -195,9 +227,7 @@ int keys_set(enum section section, void *target, const char *name, const char *v
 			(void *)((char *)target + sections[section].settings_offset), name, value);
 	for (const struct key *key = sections[section].keys; key->param.name; key++) {
 		if (!strcmp(key->param.name, name))
-			return !parse_value(key, target, value, from_file) ? 0 :
-			       from_file ? fail_within("%s", name) :
-					   -1;
+			return set_key(key, target, value, from_file);
 		text_list(known, sizeof(known), key->param.name);
 	}
 	return fail_usage(
@@ -218,7 +248,7 @@ static void write_value(FILE *out, const struct key *key, const void *target)
 		if (*text)
 			fprintf(out, "%s = %s%s%s\n", key->param.name, quote, text, quote);
 	} else if (key->kind == KEY_MARKER) {
-		fprintf(out, "marker = %s\n", router->marker ? router->marker->name : "none");
+		fprintf(out, "marker = %s\n", lineup_format(&router->markers, "none").s);
 	} else if (key->kind == KEY_RTTS) {
 		for (size_t i = 0; i < group->rtt_count; i++)
 			fprintf(out, "%s%s",
@@ -235,7 +265,9 @@ static void write_section(FILE *out, enum section section, const char *label, co
 	fprintf(out, "%s[%s%s%s]\n", section == SECTION_SCENARIO ? "" : "\n",
 		sections[section].name, *label ? " " : "", label);
 	for (const struct key *key = sections[section].keys; key->param.name; key++)
-		write_value(out, key, target);
+		if (section != SECTION_FLOWS ||
+		    suits(key, ((const struct group *)target)->workload))
+			write_value(out, key, target);
 }
 
 static void write_setting(FILE *out, const struct setting *setting, const char *when)
@@ -281,7 +313,8 @@ char *keys_write(const struct scenario *scenario)
 		const struct router *router = &scenario->routers[i];
 
 		write_section(out, SECTION_ROUTER, text_format("%zu", i + 1).s, router);
-		write_params(out, router->marker, scenario, &router->settings);
+		EACH_IN_LINEUP(marker, &router->markers)
+			write_params(out, marker, scenario, &router->settings);
 		write_steps(out, router);
 	}
 	for (size_t i = 0; i < scenario->group_count; i++) {

@@ -11,20 +11,23 @@
 static bool uses_controller(const struct scenario *scenario, const char *cc)
 {
 	for (size_t i = 0; i < scenario->group_count; i++)
-		if (!strcmp(scenario->groups[i].cc, cc) ||
-		    !strcmp(scenario->groups[i].receiver, cc))
+		if (!scenario_is_udp(&scenario->groups[i]) &&
+		    (!strcmp(scenario->groups[i].cc, cc) ||
+		     !strcmp(scenario->groups[i].receiver, cc)))
 			return true;
 	return !scenario->group_count;
 }
 
-/* The marker that the flows' controller was designed with. */
-static const struct algorithm *fitting_marker(const struct scenario *scenario)
+/* Unless it has chosen, the marker that the flows' controller was designed with. */
+static struct lineup markers_of(const struct scenario *scenario, const struct router *router)
 {
+	if (router->marker_chosen)
+		return router->markers;
 	if (uses_controller(scenario, KNEE_PREFIX "scalable"))
-		return algorithm_find(KNEE_MARKER, "vq");
+		return (struct lineup){ { algorithm_find(KNEE_MARKER, "vq") } };
 	if (uses_controller(scenario, KNEE_PREFIX "decbit"))
-		return algorithm_find(KNEE_MARKER, "decbit");
-	return NULL;
+		return (struct lineup){ { algorithm_find(KNEE_MARKER, "decbit") } };
+	return (struct lineup){};
 }
 
 static bool has_group(const struct scenario *scenario, const char *name)
@@ -43,8 +46,27 @@ static struct text free_group_name(const struct scenario *scenario, size_t numbe
 	return text_format("group %zu", number);
 }
 
+static int resolve_workload(struct group *group)
+{
+	const char *workload = scenario_workloads[group->workload];
+
+	if (group->misfits[group->workload])
+		return fail_usage(
+			"the workload %s has no use for the key %s; leave it out, or set `workload`",
+			workload, group->misfits[group->workload]);
+	if (group->workload == WORKLOAD_FLOOD && group->rate_bps == SCENARIO_UNSET)
+		return fail_usage("a flood needs its rate, as in `rate = 30mbit`");
+	if (scenario_is_udp(group)) {
+		text_copy(group->cc, sizeof(group->cc), text_format("udp-%s", workload).s);
+		text_copy(group->receiver, sizeof(group->receiver), group->cc);
+	}
+	return 0;
+}
+
 static int resolve_group(const struct scenario *scenario, struct group *group)
 {
+	if (resolve_workload(group))
+		return -1;
 	if (!group->rtt_count)
 		group->rtts_ns[group->rtt_count++] = scenario->rtt_ns;
 	if (group->exit == SCENARIO_UNSET)
@@ -87,38 +109,34 @@ static int resolve_router(const struct scenario *scenario, struct router *router
 {
 	u64 packet_bytes = scenario->mss + SCENARIO_WIRE_OVERHEAD;
 
-	if (!router->marker_chosen)
-		router->marker = fitting_marker(scenario);
+	router->markers = markers_of(scenario, router);
 	router->marker_chosen = true;
 	if (router->buffer_bytes < packet_bytes)
 		return fail_usage("a buffer of %s cannot hold one packet; make it at least %s",
 				  units_format(UNIT_SIZE, router->buffer_bytes).s,
 				  units_format(UNIT_SIZE, packet_bytes).s);
 	for (size_t i = 0; i < router->settings.count; i++)
-		if (router->settings.items[i].algorithm != router->marker)
+		if (!lineup_has(&router->markers, router->settings.items[i].algorithm))
 			return fail_usage("%s.%s is not a parameter of the router's marker",
 					  router->settings.items[i].algorithm->name,
 					  router->settings.items[i].param->name);
 	for (const struct step *step = router->steps; step < router->steps + router->step_count;
 	     step++)
-		if (!step->rate_bps && step->setting.algorithm != router->marker)
+		if (!step->rate_bps && !lineup_has(&router->markers, step->setting.algorithm))
 			return fail_usage(
 				"%s.%s changes, but is not a parameter of the router's marker",
 				step->setting.algorithm->name, step->setting.param->name);
 	return 0;
 }
 
-static const struct algorithm *marker_of(const struct scenario *scenario,
-					 const struct router *router)
-{
-	return router->marker_chosen ? router->marker : fitting_marker(scenario);
-}
-
 static bool uses(const struct scenario *scenario, const struct algorithm *algorithm)
 {
-	for (size_t i = 0; i < scenario->router_count; i++)
-		if (marker_of(scenario, &scenario->routers[i]) == algorithm)
+	for (size_t i = 0; i < scenario->router_count; i++) {
+		struct lineup markers = markers_of(scenario, &scenario->routers[i]);
+
+		if (lineup_has(&markers, algorithm))
 			return true;
+	}
 	return algorithm->kind == KNEE_CONTROLLER &&
 	       uses_controller(scenario, algorithm_full_name(algorithm).s);
 }
@@ -134,14 +152,17 @@ void scenario_drop_idle_settings(struct scenario *scenario)
 
 	for (struct router *router = scenario->routers;
 	     router < scenario->routers + scenario->router_count; router++) {
-		const struct algorithm *marker = marker_of(scenario, router);
+		struct lineup markers = markers_of(scenario, router);
 
-		if (!settings_name(&router->settings, marker))
-			router->settings.count = 0;
+		kept = 0;
+		for (size_t i = 0; i < router->settings.count; i++)
+			if (lineup_has(&markers, router->settings.items[i].algorithm))
+				router->settings.items[kept++] = router->settings.items[i];
+		router->settings.count = kept;
 		kept = 0;
 		for (size_t i = 0; i < router->step_count; i++)
 			if (router->steps[i].rate_bps ||
-			    router->steps[i].setting.algorithm == marker)
+			    lineup_has(&markers, router->steps[i].setting.algorithm))
 				router->steps[kept++] = router->steps[i];
 		router->step_count = kept;
 	}

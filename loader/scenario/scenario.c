@@ -49,7 +49,11 @@ struct group *scenario_add_group(struct scenario *scenario)
 
 				 .entry = 1,
 				 .exit = SCENARIO_UNSET,
-				 .start_spread_ns = SCENARIO_UNSET };
+				 .start_spread_ns = SCENARIO_UNSET,
+				 .interval_ns = 200 * NS_PER_MS,
+				 .batch_time_ns = 500 * NS_PER_MS,
+				 .rate_bps = SCENARIO_UNSET,
+				 .window = { .window = 8, .timeout_ns = NS_PER_S } };
 	return group;
 }
 
@@ -83,12 +87,13 @@ int scenario_parse_cc(const char *text, char cc[KNEE_NAME_SIZE])
 
 int scenario_parse_marker(const char *text, struct router *router)
 {
-	bool none = !strcasecmp(text, "none");
-
 	router->marker_chosen = true;
-	router->marker = none ? NULL : algorithm_find(KNEE_MARKER, text);
-	return none || router->marker ? 0 :
-					fail_usage("%s, none", text_format("%s", error_text()).s);
+	if (lineup_parse(text, &router->markers))
+		return -1;
+	if (router->markers.roles[ROLE_HEED])
+		return fail_usage(
+			"heed is for senders, and the lab gives it to them if a router has quench");
+	return 0;
 }
 
 int scenario_add_flows(struct scenario *scenario, const char *text)
@@ -122,16 +127,29 @@ void scenario_params(const struct scenario *scenario, const struct algorithm *al
 	size_t kept = 0;
 
 	all->count = 0;
-	for (const struct param *param = algorithm ? algorithm->params : NULL; param && param->name;
-	     param++)
-		if (!param->automatic)
-			settings_put(all, algorithm, param->name, param->initial);
+	if (algorithm)
+		settings_put_defaults(all, algorithm);
 	settings_merge(all, &scenario->settings);
 	settings_merge(all, own);
 	for (size_t i = 0; i < all->count; i++)
 		if (all->items[i].algorithm == algorithm)
 			all->items[kept++] = all->items[i];
 	all->count = kept;
+}
+
+const char *const scenario_workloads[WORKLOADS + 1] = { "bulk", "keystrokes", "flood", "window" };
+
+bool scenario_is_udp(const struct group *group)
+{
+	return group->workload >= WORKLOAD_FLOOD;
+}
+
+bool scenario_has_role(const struct scenario *scenario, enum role role)
+{
+	for (size_t i = 0; i < scenario->router_count; i++)
+		if (scenario->routers[i].markers.roles[role])
+			return true;
+	return false;
 }
 
 size_t scenario_group_size(const struct group *group)
@@ -199,7 +217,7 @@ struct text scenario_describe_link(const struct scenario *scenario)
 			    units_format(UNIT_TIME, longest_ns).s);
 	text_append(text.s, sizeof(text.s), ", %s buffer, %s",
 		    units_format(UNIT_SIZE, router->buffer_bytes).s,
-		    router->marker ? router->marker->name : "drop-tail");
+		    lineup_format(&router->markers, "drop-tail").s);
 	if (router->loss_q32)
 		text_append(text.s, sizeof(text.s), ", %.3g%% loss",
 			    100 * units_to_double(UNIT_NUMBER, router->loss_q32));

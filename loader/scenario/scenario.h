@@ -3,6 +3,7 @@
 #ifndef KNEE_LAB_SCENARIO_H
 #define KNEE_LAB_SCENARIO_H
 
+#include "algo/lineup.h"
 #include "algo/settings.h"
 
 #define SCENARIO_MAX_ROUTERS 16 /* four bits of an address choose the entry, and four the exit */
@@ -10,6 +11,7 @@
 #define SCENARIO_MAX_FLOWS 4000 /* one u32 table sorts them for netem, and holds 4095 */
 #define SCENARIO_MAX_STEPS 256
 #define SCENARIO_MAX_RTTS 32
+#define SCENARIO_MAX_WINDOW 1024 /* of a sender over UDP */
 #define SCENARIO_MAX_RUNS 1000
 #define SCENARIO_MAX_SEED (1ULL << 53) /* a reader of JSON keeps it exactly */
 #define SCENARIO_NAME_SIZE 256
@@ -25,11 +27,41 @@
 /* A value that nobody has given, to be derived by scenario_resolve. */
 #define SCENARIO_UNSET (~0ULL)
 
-/* A change during the run. */
+/* A change during the run: of the link's rate, or else of one parameter. */
 struct step {
 	u64 at_ns;
 	u64 rate_bps; /* 0: it is the setting that changes */
 	struct setting setting;
+};
+
+enum workload {
+	WORKLOAD_BULK,
+	WORKLOAD_KEYSTROKES,
+	WORKLOAD_FLOOD, /* this and the next are UDP */
+	WORKLOAD_WINDOW,
+	WORKLOADS,
+};
+
+/* How keystrokes are gathered into segments. */
+enum batching {
+	BATCHING_NAGLE,
+	BATCHING_NONE,
+	BATCHING_TIMER,
+};
+
+enum window_timer {
+	TIMER_FIXED,
+	TIMER_RFC793,
+	TIMER_JACOBSON,
+};
+
+/* The sender of lab/window.h. */
+struct window_options {
+	u64 window; /* segments */
+	u64 timer;
+	u64 timeout_ns; /* the fixed timer's; and the others', until a round trip has been timed */
+	u64 backoff;
+	u64 slow_start;
 };
 
 enum direction {
@@ -44,8 +76,8 @@ struct router {
 	u64 delay_ns; /* added to the round trip of each flow that crosses it */
 	u64 loss_q32;
 	u64 loss_even;
-	bool marker_chosen;		/* if not, the flows' controller picks its own */
-	const struct algorithm *marker; /* NULL: drop-tail */
+	bool marker_chosen;    /* if not, the flows' controller picks its own */
+	struct lineup markers; /* none: drop-tail */
 	struct settings settings;
 	struct step steps[SCENARIO_MAX_STEPS];
 	size_t step_count;
@@ -55,7 +87,7 @@ struct router {
 /* Flows that are alike. */
 struct group {
 	char name[SCENARIO_NAME_SIZE];
-	char cc[KNEE_NAME_SIZE]; /* as the kernel names it */
+	char cc[KNEE_NAME_SIZE]; /* as the kernel names it; over UDP, the workload */
 	char receiver[KNEE_NAME_SIZE];
 	u64 count;
 	u64 rtts_ns[SCENARIO_MAX_RTTS]; /* the flows take them in turn */
@@ -69,6 +101,14 @@ struct group {
 	u64 start_spread_ns;
 	u64 stop_ns;	/* 0: never */
 	u64 size_bytes; /* 0: endless */
+	u64 workload;
+	u64 interval_ns; /* between keystrokes */
+	u64 batching;
+	u64 batch_time_ns;
+	u64 rate_bps; /* of a flood, on the wire */
+	struct window_options window;
+	const char *misfits[WORKLOADS]; /* a key that was given, and that this workload has no use
+					   for */
 	struct settings settings;
 	int line;
 };
@@ -78,6 +118,7 @@ struct scenario {
 	char receiver[KNEE_NAME_SIZE]; /* empty: each flow's own controller */
 	u64 rtt_ns;
 	u64 mss;
+	u64 initial_window; /* 0: Linux's */
 	u64 warmup_ns;
 	u64 duration_ns;
 	u64 seed;
@@ -116,6 +157,9 @@ const struct algorithm *scenario_algorithm(const char *cc);
 /* The algorithm's defaults, then the scenario's settings for it, then its own. It may be NULL. */
 void scenario_params(const struct scenario *scenario, const struct algorithm *algorithm,
 		     const struct settings *own, struct settings *all);
+extern const char *const scenario_workloads[WORKLOADS + 1];
+bool scenario_is_udp(const struct group *group);
+bool scenario_has_role(const struct scenario *scenario, enum role role);
 size_t scenario_group_size(const struct group *group);
 /* What the routers that the group crosses add to its round trip. */
 u64 scenario_path_delay_ns(const struct scenario *scenario, const struct group *group);

@@ -132,6 +132,20 @@ static int apply_sheet(struct study *study, size_t point, struct scenario *scena
 	return status;
 }
 
+/* Whether a sweep's list names the owner of a parameter that the file sets. */
+static bool sweeps_an_owner(const struct study *study)
+{
+	for (size_t i = 0; i < study->sheet.entries.count; i++) {
+		const char *key = study->sheet.entries.items[i].key, *dot = strchr(key, '.');
+
+		for (size_t j = 0; dot && j < study->sweep.count; j++)
+			if (strcasestr(study->sweep.items[j].entry->value,
+				       text_format("%.*s", (int)(dot - key), key).s))
+				return true;
+	}
+	return false;
+}
+
 static int build(struct study *study, const struct study_run *run, struct scenario *scenario)
 {
 	const char *file = study->sheet.name;
@@ -143,6 +157,9 @@ static int build(struct study *study, const struct study_run *run, struct scenar
 		return fail_usage("%s has no flows; add a [flows] section, or --flows", file);
 	if (!scenario->group_count && scenario_add_flows(scenario, DEFAULT_FLOWS))
 		return -1;
+	/* Its parameters then wait for the points that use it. */
+	if (sweeps_an_owner(study))
+		scenario_drop_idle_settings(scenario);
 	if (!*scenario->name && file) {
 		const char *base = strrchr(file, '/') ? strrchr(file, '/') + 1 : file;
 

@@ -16,6 +16,7 @@ struct family {
 
 struct marker_reading {
 	struct text labels;
+	const char *const *counters;
 	u64 rate_bytes_per_s;
 	struct knee_marker_stats stats;
 	struct qdisc qdisc;
@@ -41,6 +42,8 @@ static const struct family histograms[CENSUS_MEASURES] = {
 	[CENSUS_CWND] = { "knee_controller_cwnd_segments", "The window of each open flow, observed at each scrape." },
 	[CENSUS_RTT] = { "knee_controller_rtt_seconds", "The smoothed round trip of each open flow, observed at each scrape." },
 };
+
+static const struct family events = { "knee_marker_events_total", "The counters that only some programs have." };
 
 #define AT(member) offsetof(struct marker_reading, member)
 static const struct {
@@ -141,6 +144,7 @@ static size_t put_markers(FILE *out, const struct markers *markers)
 			continue;
 		reading->labels = text_format("%s,%s", label("interface", marker->link.name).s,
 					      label("marker", marker->instance.algorithm->name).s);
+		reading->counters = marker->instance.algorithm->counters;
 		reading->rate_bytes_per_s = marker_rate_bps(marker) / 8;
 		count++;
 	}
@@ -152,6 +156,12 @@ static size_t put_markers(FILE *out, const struct markers *markers)
 				*(const u64 *)((const char *)&readings[n] +
 					       marker_figures[i].offset));
 	}
+	put_header(out, &events, NULL);
+	for (size_t n = 0; n < count; n++)
+		for (size_t i = 0; readings[n].counters[i]; i++)
+			fprintf(out, "%s{%s,%s} %llu\n", events.name, readings[n].labels.s,
+				label("event", readings[n].counters[i]).s,
+				readings[n].stats.own[i]);
 	free(readings);
 	return unreadable;
 }

@@ -35,7 +35,7 @@ struct flow_samples {
 
 struct link_sample {
 	char name[48]; /* unique among the samples of one moment */
-	char marker[KNEE_NAME_SIZE];
+	char marker[32];
 	u64 rate_bps;
 	/* Totals so far. */
 	u64 bytes;

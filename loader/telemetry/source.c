@@ -92,6 +92,7 @@ bool source_sample_event(const struct source *source, const struct knee_flow *fl
 int source_add_links(const char *prefix, struct link_samples *links)
 {
 	struct markers markers;
+	int last_index = 0;
 
 	if (markers_scan(&markers))
 		return -1;
@@ -101,9 +102,18 @@ int source_add_links(const char *prefix, struct link_samples *links)
 		struct link_sample *link;
 		struct qdisc qdisc;
 
-		if (!marker->instance.algorithm || marker_read_stats(marker, &stats) ||
-		    qdisc_read(&marker->link, &qdisc))
+		if (!marker->instance.algorithm || !marker_rate_bps(marker) ||
+		    marker_read_stats(marker, &stats) || qdisc_read(&marker->link, &qdisc))
 			continue;
+		/* An interface has one line, however many programs stand on it. */
+		if (marker->link.index == last_index) {
+			link = &links->items[links->count - 1];
+			link->dropped += stats.dropped;
+			text_append(link->marker, sizeof(link->marker), "+%s",
+				    marker->instance.algorithm->name);
+			continue;
+		}
+		last_index = marker->link.index;
 		link = LIST_ADD(links);
 		*link = (struct link_sample){ .rate_bps = marker_rate_bps(marker),
 					      .bytes = stats.bytes,

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "kernel/controller.h"
 #include "kernel/marker.h"
 #include "kernel/qdisc.h"
@@ -78,6 +79,11 @@ static int put_sources(struct json_object *object, const struct marker *marker)
 			json_put_count(source, "protocol", sources[i].key.protocol);
 		json_put_count(source, "seen", sources[i].stats.seen);
 		json_put_count(source, "marked", sources[i].stats.marked);
+		json_put_count(source, "dropped", sources[i].stats.dropped);
+		if (sources[i].stats.cut_off_until_ns)
+			json_put_number(source, "cut_off_s",
+					clock_seconds(excess_u64(sources[i].stats.cut_off_until_ns,
+								 clock_now_ns())));
 	}
 	free(sources);
 	return count < 0 ? -1 : 0;
@@ -102,6 +108,9 @@ static int put_marker(struct json_object *object, const struct marker *marker)
 	json_put_count(object, "not_ect", stats.not_ect);
 	json_put_count(object, "not_understood", stats.not_understood);
 	json_put_count(object, "bytes", stats.bytes);
+	part = json_put_object(object, "counters");
+	for (size_t i = 0; marker->instance.algorithm->counters[i]; i++)
+		json_put_count(part, marker->instance.algorithm->counters[i], stats.own[i]);
 	part = json_put_object(object, "model");
 	json_put_count(part, "backlog_bytes", stats.model_backlog_bytes);
 	json_put_count(part, "overflows", stats.model_overflows);

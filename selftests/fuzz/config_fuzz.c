@@ -18,12 +18,14 @@ static void check_interface(const struct config *config, const struct config_int
 	require_printable(name);
 	require(*name && !strpbrk(name, "/: ") && config_find_interface(config, name) == interface,
 		"'%s'", name);
-	require(interface->marker->kind == KNEE_MARKER &&
-			settings_has(&interface->settings,
-				     algorithm_param(interface->marker, "rate")),
-		"'%s'", name);
+	EACH_IN_LINEUP(marker, &interface->markers) {
+		const struct param *rate = algorithm_param(marker, "rate");
+
+		require(!rate || settings_has(&interface->settings, rate), "'%s'", name);
+	}
 	for (size_t i = 0; i < interface->settings.count; i++) {
-		require(interface->settings.items[i].algorithm == interface->marker, "'%s'", name);
+		require(lineup_has(&interface->markers, interface->settings.items[i].algorithm),
+			"'%s'", name);
 		check_range(&interface->settings.items[i]);
 	}
 }

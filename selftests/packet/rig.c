@@ -16,12 +16,12 @@ static u8 *put16(u8 *at, u32 value)
 	return at + 2;
 }
 
-static u16 checksum(const u8 *header)
+u16 frame_checksum(const u8 *bytes, size_t size)
 {
 	u32 sum = 0;
 
-	for (int i = 0; i < 4 * (header[0] & 15); i += 2)
-		sum += (u32)header[i] << 8 | header[i + 1];
+	for (size_t i = 0; i < size; i += 2)
+		sum += (u32)bytes[i] << 8 | bytes[i + 1];
 	while (sum >> 16)
 		sum = (sum & 0xffff) + (sum >> 16);
 	return (u16)~sum;
@@ -29,25 +29,26 @@ static u16 checksum(const u8 *header)
 
 static u8 *put_ip(u8 *ip, struct frame_spec spec)
 {
-	u32 length = 8U + spec.payload;
+	u32 length = (spec.tcp ? 20U : 8U) + spec.payload;
+	u8 protocol = spec.tcp ? IPPROTO_TCP : IPPROTO_UDP;
 
 	if (spec.v6) {
 		put16(put16(ip, 0x6000U | (u32)spec.tos << 4 | 0xa), 0xbcde);
 		put16(ip + 4, length + (spec.hop_by_hop ? 8 : 0));
-		ip[6] = spec.hop_by_hop ? IPPROTO_HOPOPTS : IPPROTO_UDP;
+		ip[6] = spec.hop_by_hop ? IPPROTO_HOPOPTS : protocol;
 		ip[7] = 64;
 		ip[8] = ip[24] = 0xfd;
 		put16(put16(ip + 20, spec.source >> 16), spec.source);
 		ip[39] = 2;
-		ip[40] = spec.hop_by_hop ? IPPROTO_UDP : 0;
+		ip[40] = spec.hop_by_hop ? protocol : 0;
 		return ip + (spec.hop_by_hop ? 48 : 40);
 	}
 	put16(put16(put16(ip, 0x4500U | spec.tos), 20 + length), (u32)random_u64());
 	put16(ip + 6, spec.fragment);
-	put16(ip + 8, 64 << 8 | IPPROTO_UDP);
+	put16(ip + 8, 64 << 8 | protocol);
 	put16(put16(ip + 12, 0x0a00 | spec.source >> 16), spec.source);
 	put16(put16(ip + 16, 0x0aff), 2);
-	put16(ip + 10, checksum(ip));
+	put16(ip + 10, frame_checksum(ip, (size_t)4 * (ip[0] & 15)));
 	return ip + 20;
 }
 
@@ -62,7 +63,11 @@ struct frame frame_build(struct frame_spec spec)
 	if (spec.bare)
 		at = memset(frame.bytes, 0, 32);
 	frame.ip_offset = (u32)(at - frame.bytes);
-	at = put16(put16(put16(put_ip(at, spec), spec.port), 9), 8U + spec.payload) + 2;
+	at = put16(put16(put_ip(at, spec), spec.port), 9);
+	if (spec.tcp)
+		at = put16(at + 8, 0x5010) + 6;
+	else
+		at = put16(at, 8U + spec.payload) + 2;
 	frame.size = (u32)(at - frame.bytes) + spec.payload;
 	return frame;
 }
@@ -84,7 +89,7 @@ void assert_marked_only(const struct frame *before, const struct frame *after)
 	} else {
 		ip[1] |= RIG_CE;
 		put16(ip + 10, 0);
-		put16(ip + 10, checksum(ip));
+		put16(ip + 10, frame_checksum(ip, (size_t)4 * (ip[0] & 15)));
 	}
 	assert_int_equal(after->size, expected.size);
 	assert_memory_equal(after->bytes, expected.bytes, expected.size);

@@ -24,6 +24,7 @@ struct frame_spec {
 	bool v6;
 	bool bare; /* no Ethernet header */
 	bool hop_by_hop;
+	bool tcp;
 	u8 vlan_tags;
 	u8 tos;
 	u16 payload;
@@ -38,6 +39,8 @@ struct rig {
 };
 
 struct frame frame_build(struct frame_spec spec);
+/* The Internet checksum of an even number of bytes. */
+u16 frame_checksum(const u8 *bytes, size_t size);
 u8 frame_ecn(const struct frame *frame);
 /* That `after` is `before` with CE set and a right checksum, and nothing else changed. */
 void assert_marked_only(const struct frame *before, const struct frame *after);

@@ -60,6 +60,9 @@ TEST(a_fault_is_refused_with_its_line)
 		{ ETH0 "rate = 1e6", "f:3: vq.rate: '1e6' needs a unit" },
 		{ ETH0 "rate = 1mbit\nvq.rate = 2mbit", "f:4: vq.rate is set already" },
 		{ ETH0 "rate = 1mbit\nred.target = 1ms", "f:4: red.target is not a parameter" },
+		{ "[interface a]\nmarker = vq+red",
+		  "f:2: vq and red cannot stand on one interface" },
+		{ "[interface a]\nmarker = vq, guard\nvq.rate = 1mbit", "f:1: a marker must know" },
 		{ ETH0 "speed = 1mbit", "f:3: [interface] has no key 'speed'" },
 		{ ETH0 "rate = 1mbit\n" ETH0, "f:4: [interface eth0] is here already" },
 		{ "[metrics]\nlisten = 70000", "f:2: the port: 70000 is out of range" },
@@ -109,7 +112,9 @@ TEST(a_damaged_file_is_refused_or_still_whole)
 		for (size_t n = 0; n < config.interfaces.count; n++)
 			assert_true(settings_has(
 				&config.interfaces.items[n].settings,
-				algorithm_param(config.interfaces.items[n].marker, "rate")));
+				algorithm_param(
+					config.interfaces.items[n].markers.roles[ROLE_MARKER],
+					"rate")));
 	}
 	config_free(&config);
 }

@@ -40,7 +40,7 @@ TEST(each_flow_has_its_own_source_and_the_seed_decides_its_start)
 	plan_make(scenario, &again);
 	scenario->seed++;
 	plan_make(scenario, &other);
-	assert_string_equal(scenario->routers[0].marker->name, "decbit");
+	assert_string_equal(scenario->routers[0].markers.roles[ROLE_MARKER]->name, "decbit");
 	for (size_t i = 0; i < first.count; i++) {
 		assert_int_equal(first.items[i].rtt_ns, 20 * NS_PER_MS);
 		assert_int_equal(first.items[i].start_ns, again.items[i].start_ns);

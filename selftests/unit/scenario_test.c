@@ -152,8 +152,9 @@ TEST(lists_step_together_sections_multiply_and_repeats_take_the_next_seeds)
 	assert_int_equal(occurrences(text, "seed = 8\n"), 6);
 	assert_int_equal(occurrences(text, "mss = 500"), 6);
 	assert_int_equal(
-		occurrences(text,
-			    "count = 2\ncc = knee_scalable\nreceiver = knee_scalable\nrtt = 2ms"),
+		occurrences(
+			text,
+			"count = 2\nworkload = bulk\ncc = knee_scalable\nreceiver = knee_scalable\nrtt = 2ms"),
 		4);
 	free(text);
 }

@@ -67,6 +67,16 @@ lab_on_netem() {
 		.flows[0].rtt_ms < .flows[2].rtt_ms' /tmp/run.json
 }
 
+# guard, quench, heed, threshold and Tahoe, with a flood to defend against.
+gateway_on_netem() {
+	printf '%s\n' '[scenario]' 'rtt = 50ms' 'warmup = 0' 'duration = 8s' '[router]' 'rate = 500kbit' \
+		'buffer = 20kb' 'marker = threshold+guard+quench' 'threshold.non_ect = pass' \
+		'[flows tcp]' 'cc = knee_tahoe' '[flows flood]' 'workload = flood' 'rate = 1mbit' 'start = 4s' >/tmp/gateway.ini
+	knee lab run /tmp/gateway.ini --json | tee /tmp/run.json && jq -e '.link.mark_rate > 0 and
+		.link.programs[1].counters.fair > 0 and .link.programs[2].counters.sent > 0 and
+		all(.flows[]; .bytes > 0)' /tmp/run.json
+}
+
 check doctor_names_what_is_missing
 for module in /modules/*.ko; do
 	insmod "$module"
@@ -81,5 +91,6 @@ check move_data_with_each_controller
 check daemon_upgrades_and_cleans_up
 check lab_on_netem vq
 check lab_on_netem decbit
+check gateway_on_netem
 echo "guest $verdict"
 poweroff -f

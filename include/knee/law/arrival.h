@@ -10,6 +10,14 @@ enum knee_non_ect {
 	KNEE_NON_ECT_DROP,
 };
 
+/* What counts as one source, for a marker that tells them apart. */
+enum knee_source_kind {
+	KNEE_SOURCE_PAIR,
+	KNEE_SOURCE_ADDRESS,
+	KNEE_SOURCE_FLOW,
+	KNEE_SOURCE_TOTAL, /* all together */
+};
+
 /* Every marker's parameters begin with these. */
 struct knee_link_params {
 	u64 rate_bps; /* 1 kbit/s to 1 Tbit/s */

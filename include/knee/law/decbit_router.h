@@ -19,12 +19,6 @@
 #define DECBIT_MAX_CYCLE 4096 /* two of these, and their last packets, stay below 2^14 */
 #define DECBIT_MAX_SEGMENTS 2048
 
-enum decbit_source_kind {
-	DECBIT_SOURCE_PAIR,
-	DECBIT_SOURCE_ADDRESS,
-	DECBIT_SOURCE_FLOW,
-};
-
 struct decbit_router_params {
 	struct knee_link_params link;
 	u64 buffer_bytes; /* below 2^31 */

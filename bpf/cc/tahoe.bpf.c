@@ -1,0 +1,6 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* knee_tahoe: Reno's glue, with the response to loss of knee/law/tahoe.h. */
+#define CC_FAST_RECOVERY false
+#include "cc/controller.h"
+
+KNEE_CONTROLLER(tahoe);

@@ -1,0 +1,97 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A marker's table of sources. A file defines MARKER_SOURCE_STATE, as its law's state for one
+ * source, before it includes this one. An entry is changed under the marker's lock.
+ */
+#ifndef KNEE_MARK_SOURCES_H
+#define KNEE_MARK_SOURCES_H
+
+#include "mark/marker.h"
+
+struct source {
+	struct knee_source_stats stats;
+	MARKER_SOURCE_STATE law;
+};
+
+/* A flood of addresses evicts the sources that have been quiet longest, never a heavy one. */
+struct {
+	__uint(type, BPF_MAP_TYPE_LRU_HASH);
+	__uint(max_entries, KNEE_MAX_SOURCES);
+	__type(key, struct knee_source_key);
+	__type(value, struct source);
+} knee_sources SEC(".maps");
+
+/* Stands for every packet that has no source of its own. */
+static struct source unknown_source;
+static const struct source fresh_source;
+
+KNEE_INLINE void source_ports(struct __sk_buff *skb, const struct packet *packet,
+			      struct knee_source_key *key)
+{
+	__be16 ports[2];
+	u32 offset;
+
+	key->protocol = packet_transport(skb, packet, &offset);
+	if (key->protocol != IPPROTO_TCP && key->protocol != IPPROTO_UDP)
+		return;
+	if (bpf_skb_load_bytes(skb, offset, ports, sizeof(ports)))
+		return;
+	key->ends.src_port = bpf_ntohs(ports[0]);
+	key->ends.dst_port = bpf_ntohs(ports[1]);
+}
+
+/* Fills in the key, which must come zeroed. Never NULL. */
+KNEE_INLINE struct source *source_find(struct __sk_buff *skb, const struct marker_packet *packet,
+				       u64 kind, struct knee_source_key *key)
+{
+	struct source *source;
+
+	if (!packet->understood || kind == KNEE_SOURCE_TOTAL)
+		return &unknown_source;
+	packet_addresses(&packet->headers, &key->ends);
+	if (kind == KNEE_SOURCE_ADDRESS)
+		__builtin_memset(key->ends.dst, 0, sizeof(key->ends.dst));
+	else if (kind == KNEE_SOURCE_FLOW)
+		source_ports(skb, &packet->headers, key);
+	source = bpf_map_lookup_elem(&knee_sources, key);
+	if (source)
+		return source;
+	bpf_map_update_elem(&knee_sources, key, &fresh_source, BPF_NOEXIST);
+	source = bpf_map_lookup_elem(&knee_sources, key);
+	return source ? source : &unknown_source;
+}
+
+KNEE_INLINE void source_count(struct source *source, u32 segments, enum marker_action action)
+{
+	source->stats.seen += segments;
+	if (action == MARKER_MARK)
+		source->stats.marked += segments;
+	else if (action == MARKER_DROP)
+		source->stats.dropped += segments;
+}
+
+/* The whole program knee_<name>, for a law that needs the packet and its source. */
+#define KNEE_SOURCE_MARKER(name, on_arrival, params_type)                                   \
+	SEC("tc")                                                                           \
+	int knee_##name(struct __sk_buff *skb)                                              \
+	{                                                                                   \
+		struct marker_packet packet = {};                                           \
+		struct marker_state *state = marker_begin(skb, &packet);                    \
+		struct knee_source_key key = {};                                            \
+		struct knee_verdict verdict;                                                \
+		enum marker_action action;                                                  \
+		struct source *source;                                                      \
+                                                                                            \
+		if (!state)                                                                 \
+			return TC_ACT_UNSPEC;                                               \
+		source = source_find(skb, &packet, KNEE_PARAMS(params_type)->source, &key); \
+		bpf_spin_lock(&state->lock);                                                \
+		verdict = on_arrival(&state->law, KNEE_PARAMS(params_type), &source->law,   \
+				     &packet.arrival);                                      \
+		action = marker_count(&state->stats, &packet, &verdict);                    \
+		source_count(source, packet.arrival.segments, action);                      \
+		bpf_spin_unlock(&state->lock);                                              \
+		return marker_finish(skb, state, &packet, action);                          \
+	}
+
+#endif

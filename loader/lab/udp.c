@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The workloads over UDP: a flood that answers nothing, and the windowed sender of lab/window.h. */
+#include <errno.h>
+#include <netinet/ip.h>
+#include <netinet/ip_icmp.h>
+#include <netinet/udp.h>
+#include <sys/uio.h>
+
+#include "base/clock.h"
+#include "lab/workload.h"
+
+/* So that no one flow keeps the thread from the others. */
+#define BATCH 64
+#define FLOOD_LEAST_WAIT_NS (100 * NS_PER_US)
+
+/* With UDP's own header it is as long as TCP's, so a packet takes the same time on the link. */
+struct header {
+	u64 number;    /* of the segment; in an ACK, of the first that is missing */
+	u64 unused[2]; /* no time stamp: guard knows a duplicate by its bytes */
+};
+
+_Static_assert(sizeof(struct iphdr) + sizeof(struct udphdr) + sizeof(struct header) ==
+		       SCENARIO_IP_OVERHEAD,
+	       "as long as TCP's headers");
+
+static bool is_flood(const struct flow *flow)
+{
+	return flow->planned->group->workload == WORKLOAD_FLOOD;
+}
+
+static u64 segment_count(const struct traffic *traffic, const struct flow *flow)
+{
+	u64 size = flow->planned->group->size_bytes;
+
+	return size ? (size + traffic->scenario->mss - 1) / traffic->scenario->mss : ~0ULL;
+}
+
+static void send_segment(const struct traffic *traffic, struct flow *flow, u64 number)
+{
+	static const char zeros[9000];
+	u64 size = flow->planned->group->size_bytes, mss = traffic->scenario->mss;
+	struct header header = { number };
+	struct iovec parts[] = { { &header, sizeof(header) },
+				 { (void *)zeros,
+				   size ? min_u64(size - number * mss, mss) : mss } };
+
+	/* A failure is one more lost packet. */
+	(void)!writev(flow->client, parts, ARRAY_SIZE(parts));
+	flow->state.packets++;
+}
+
+/* What a stall of the machine has held up is skipped, and not sent in a burst. */
+static int flood(struct traffic *traffic, struct flow *flow)
+{
+	u64 bits = 8 * (traffic->scenario->mss + SCENARIO_WIRE_OVERHEAD), now_ns = clock_now_ns();
+	u64 gap_ns = max_u64(bits * NS_PER_S / flow->planned->group->rate_bps, 1);
+	u64 end = segment_count(traffic, flow);
+
+	flow->next_ns = max_u64(flow->next_ns, excess_u64(now_ns, BATCH * gap_ns));
+	for (; flow->next_ns <= now_ns && flow->state.packets < end; flow->next_ns += gap_ns)
+		send_segment(traffic, flow, flow->state.packets);
+	if (flow->state.packets < end)
+		traffic_set_alarm(traffic, flow,
+				  max_u64(flow->next_ns, now_ns + FLOOD_LEAST_WAIT_NS));
+	return 0;
+}
+
+static int send_due(struct traffic *traffic, struct flow *flow)
+{
+	u64 now_ns = clock_now_ns(), number;
+
+	if (is_flood(flow))
+		return flood(traffic, flow);
+	while (window_take(&flow->window, now_ns, &number))
+		send_segment(traffic, flow, number);
+	traffic_set_alarm(traffic, flow, window_deadline_ns(&flow->window));
+	return 0;
+}
+
+static int start(struct traffic *traffic, struct flow *flow)
+{
+	flow->state.phase = TRAFFIC_SENDING;
+	flow->state.sample.mss = (u32)traffic->scenario->mss;
+	flow->next_ns = clock_now_ns();
+	if (!is_flood(flow)) {
+		window_start(&flow->window, &flow->planned->group->window,
+			     segment_count(traffic, flow));
+		traffic_watch(traffic, flow->client, DUTY_RECEIVE, flow);
+	}
+	return send_due(traffic, flow);
+}
+
+static int take_acks(struct traffic *traffic, struct flow *flow)
+{
+	struct header ack;
+
+	for (int i = 0; i < BATCH && recv(flow->client, &ack, sizeof(ack), 0) == sizeof(ack); i++)
+		window_on_ack(&flow->window, ack.number, clock_now_ns());
+	return send_due(traffic, flow);
+}
+
+/* Goodput counts each byte when it first arrives. */
+static void take_segments(struct traffic *traffic, int listener)
+{
+	for (int i = 0; i < BATCH; i++) {
+		struct sockaddr_in peer = {};
+		socklen_t peer_size = sizeof(peer);
+		struct header header;
+		ssize_t size = recvfrom(listener, &header, sizeof(header), MSG_TRUNC,
+					(struct sockaddr *)&peer, &peer_size);
+		struct flow *flow = traffic_find(traffic, peer.sin_port);
+
+		if (size < 0)
+			return;
+		if (!flow || flow->transport != &udp_transport || size < (ssize_t)sizeof(header))
+			continue;
+		if (is_flood(flow) || window_receive(&flow->arrivals, header.number))
+			traffic_deliver(traffic, flow, (u64)size - sizeof(header));
+		else
+			flow->state.duplicates++;
+		header.number = flow->arrivals.expected;
+		if (!is_flood(flow))
+			sendto(listener, &header, sizeof(header), 0, (struct sockaddr *)&peer,
+			       peer_size);
+	}
+}
+
+/* The lab's packets have no IP options. Those that quote TCP are heed's business. */
+void udp_take_quenches(struct traffic *traffic)
+{
+	struct {
+		struct iphdr ip;
+		struct icmphdr icmp;
+		struct iphdr quoted_ip;
+		struct udphdr quoted;
+	} message;
+
+	for (int i = 0; i < BATCH && recv(traffic->sockets->icmp, &message, sizeof(message), 0) ==
+					     sizeof(message);
+	     i++) {
+		struct flow *flow = traffic_find(traffic, message.quoted.source);
+
+		if (flow && message.icmp.type == ICMP_SOURCE_QUENCH &&
+		    message.quoted_ip.protocol == IPPROTO_UDP &&
+		    ntohs(message.quoted.dest) == flow->planned->ends.dst_port)
+			window_on_quench(&flow->window);
+	}
+}
+
+static void sample(struct flow *flow)
+{
+	struct flow_sample *sample = &flow->state.sample;
+	const struct window_sender *window = &flow->window;
+
+	sample->bytes_acked = flow->received_bytes;
+	sample->rtt_ms = window->mean_ns / 1e6;
+	sample->cwnd = (double)window_size(window);
+	sample->in_flight = (u32)(window->next - window->unacked);
+	sample->acked = window->unacked;
+	sample->retrans = (u32)window->retransmitted;
+}
+
+const struct transport udp_transport = { start, send_due, NULL, take_acks, take_segments, sample };

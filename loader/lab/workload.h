@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What traffic.c shares with the workloads. It holds its lock whenever it calls one of them. */
+#ifndef KNEE_LAB_WORKLOAD_H
+#define KNEE_LAB_WORKLOAD_H
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "lab/schedule.h"
+#include "lab/traffic.h"
+#include "lab/window.h"
+
+#define TRAFFIC_KEYS_BYTES (1 << 20)
+
+struct flow {
+	const struct planned_flow *planned;
+	const struct transport *transport;
+	int client, accepted, sender; /* the last is one of the first two, or -1 */
+	u64 unsent_bytes;
+	u64 received_bytes;
+	bool started;
+	int error;
+	struct traffic_flow state;
+	u64 alarm_ns; /* when its workload wants to run again, or 0 */
+	u64 began_ns; /* its first keystroke */
+	u64 next_ns;  /* a flood's next datagram */
+	u64 written_bytes;
+	struct window_sender window;
+	struct window_receiver arrivals;
+};
+
+/* What a descriptor is watched for. */
+enum duty {
+	DUTY_LISTEN,
+	DUTY_SEND,
+	DUTY_RECEIVE,
+	DUTY_ICMP,
+};
+
+struct traffic {
+	struct flow *flows;
+	size_t count;
+	const struct sockets *sockets;
+	const struct scenario *scenario;
+	const struct transport *listening[2 * SCENARIO_MAX_GROUPS]; /* on each of the listeners */
+	u64 epoch_ns;
+	int epoll;
+	int keys;		  /* a file of zeros, for keystrokes */
+	struct schedule schedule; /* of flows, each for its start, its stop or its alarm */
+	pthread_t thread;
+	pthread_mutex_t mutex;
+	bool running;
+	atomic_bool stopping;
+};
+
+/* Each returns 0, or an errno value that ends the flow. */
+struct transport {
+	int (*start)(struct traffic *traffic, struct flow *flow); /* once its socket has a peer */
+	int (*alarm)(struct traffic *traffic, struct flow *flow);
+	int (*send)(struct traffic *traffic, struct flow *flow);
+	int (*receive)(struct traffic *traffic, struct flow *flow);
+	void (*listen)(struct traffic *traffic, int listener);
+	void (*sample)(struct flow *flow);
+};
+
+extern const struct transport tcp_transport, udp_transport;
+void udp_take_quenches(struct traffic *traffic);
+
+void traffic_watch(struct traffic *traffic, int fd, enum duty duty, const struct flow *flow);
+void traffic_unwatch(struct traffic *traffic, int fd);
+/* An alarm may ring early, never late. */
+void traffic_set_alarm(struct traffic *traffic, struct flow *flow, u64 at_ns);
+/* Ends the flow if these complete its size. */
+void traffic_deliver(struct traffic *traffic, struct flow *flow, u64 bytes);
+/* By its port on the sender's side, in network order. NULL unless it is under way. */
+struct flow *traffic_find(struct traffic *traffic, u16 port);
+
+#endif
