@@ -31,7 +31,7 @@ BPF_NAMES := $(subst /,_,$(BPF_SOURCES:bpf/%.bpf.c=%))
 SOURCES := $(sort $(wildcard loader/*.c loader/*/*.c))
 EMBEDDED := $(BPF_SOURCES:%.bpf.c=$(OUT)/%.embed.o)
 OBJECTS := $(SOURCES:%.c=$(OUT)/%.o) $(EMBEDDED)
-GENERATED := $(OUT)/objects.h $(OUT)/version.h $(OUT)/builtins.h
+GENERATED := $(OUT)/objects.h $(OUT)/version.h $(OUT)/builtins.h $(OUT)/templates.h
 
 .PHONY: all demo clean FORCE
 all: $(OUT)/knee
@@ -77,11 +77,15 @@ endef
 $(OUT)/objects.h: FORCE
 	$(call update,printf 'const void *%s_object(size_t *size);\n' $(BPF_NAMES))
 
-# The built-in scenarios, each as its name and a C string.
+# $(call as_strings,FILES,SUFFIX): each as its name and a C string.
+as_strings = for file in $(sort $(wildcard $(1))); do echo "{ \"$$(basename $$file $(2))\"$(comma)"; \
+	sed 's/[\\"]/\\&/g; s/.*/"&\\n"/' $$file; echo '}$(comma)'; done
+
 $(OUT)/builtins.h: FORCE
-	$(call update,for file in $(sort $(wildcard loader/reproduce/scenarios/*.ini)); do \
-		echo "{ \"$$(basename $$file .ini)\"$(comma)"; \
-		sed 's/[\\"]/\\&/g; s/.*/"&\\n"/' $$file; echo '}$(comma)'; done)
+	$(call update,$(call as_strings,loader/reproduce/scenarios/*.ini,.ini))
+
+$(OUT)/templates.h: FORCE
+	$(call update,$(call as_strings,loader/cmd/new/*.in,.in))
 
 # Whoever runs this Makefile trusts the tree, though root may be building in a user's clone. Naming
 # .git keeps an unpacked archive from taking the commit of a repository around it.

@@ -13,14 +13,18 @@ $(OUT)/knee: LDFLAGS += -Wl,-z,relro,-z,now
 
 MANUALS := $(basename $(notdir $(wildcard docs/man/*.scd)))
 PAGES := $(notdir $(wildcard docs/*.md))
-EXAMPLES := $(notdir $(wildcard docs/*.example docs/*.yml))
+EXAMPLES := $(notdir $(wildcard docs/*.example docs/*.yml docs/*.c))
 HEADERS := $(sort $(shell find include/knee -name '*.h'))
+# What a controller includes besides, under include/knee/bpf.
+BPF_HEADERS := $(sort $(wildcard bpf/cc/*.h)) bpf/program.h bpf/mailbox.h vmlinux/vmlinux.h
+PICTURES := $(wildcard docs/pictures/*)
 
 # Each is quoted for the shell, since a folder's name may hold spaces.
 to_prefix = '$(DESTDIR)$(PREFIX)'
 to_docs = $(to_prefix)/share/doc/knee
 to_completion = $(to_prefix)/share/bash-completion/completions/knee
 to_manual = $(to_prefix)/share/man/man$(subst .,,$(suffix $(1)))/$(1)
+to_bpf_header = $(to_prefix)/include/knee/bpf/$(patsubst vmlinux/%,%,$(1:bpf/%=%))
 to_unit = '$(DESTDIR)$(UNITDIR)'/knee.service
 to_config = '$(DESTDIR)$(SYSCONFDIR)'/knee.conf
 
@@ -60,6 +64,8 @@ install-files:
 		$(to_docs)/$(page))$(newline))
 	$(Q)install -D -m 644 -t $(to_docs)/examples $(EXAMPLES:%=docs/%)
 	$(foreach file,$(HEADERS),$(Q)install -D -m 644 $(file) $(to_prefix)/$(file)$(newline))
+	$(foreach file,$(BPF_HEADERS),$(Q)install -D -m 644 $(file) $(call to_bpf_header,$(file))$(newline))
+	$(Q)install -D -m 644 -t $(to_docs)/pictures $(PICTURES)
 	$(foreach page,$(MANUALS),$(Q)$(call put_output,$(fill_in) docs/man/$(page).scd | scdoc, \
 		$(call to_manual,$(page)))$(newline))
 	$(Q)$(call put_output,$(fill_in) loader/daemon/knee.service.in,$(to_unit))
@@ -74,7 +80,8 @@ uninstall-files:
 		then rm $(to_config); elif [ -e $(to_config) ]; then echo Kept $(to_config).; fi
 	$(Q)rm -f $(to_prefix)/bin/knee $(to_completion) $(to_unit) \
 		$(foreach page,$(MANUALS),$(call to_manual,$(page))) \
-		$(addprefix $(to_docs)/,$(PAGES) $(EXAMPLES:%=examples/%)) \
+		$(addprefix $(to_docs)/,$(PAGES) $(EXAMPLES:%=examples/%) $(PICTURES:docs/%=%)) \
+		$(foreach file,$(BPF_HEADERS),$(call to_bpf_header,$(file))) \
 		$(addprefix $(to_prefix)/,$(HEADERS))
 	$(Q)for folder in $(to_docs) $(to_prefix)/include/knee; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done

@@ -11,7 +11,8 @@
 
 char knee_licence[] SEC("license") = "GPL";
 
-struct knee_control knee_control SEC(KNEE_CONTROL_SECTION) = {};
+/* A controller defines it again, with its description. */
+struct knee_control knee_control SEC(KNEE_CONTROL_SECTION);
 
 /* The program's parameters, as the struct that its law declares. */
 #define KNEE_PARAMS(type) ((const struct type *)knee_control.params)

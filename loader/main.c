@@ -4,7 +4,7 @@
 static const struct command *const commands[] = {
 	&cmd_list,   &cmd_doctor,    &cmd_load, &cmd_unload, &cmd_mark,	  &cmd_unmark,
 	&cmd_set,    &cmd_status,    &cmd_top,	&cmd_watch,  &cmd_daemon, &cmd_lab,
-	&cmd_report, &cmd_reproduce, &cmd_demo, NULL,
+	&cmd_report, &cmd_reproduce, &cmd_new,	&cmd_demo,   NULL,
 };
 
 static const struct command knee = {

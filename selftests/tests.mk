@@ -59,10 +59,10 @@ $(TEST_TOOLS): $(OUT)/%: %.c
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(TEST_FLAGS) -O2 -o $@ $<
 
-C_FILES = $(shell find bpf include loader selftests vmlinux -name '*.[ch]' | sort)
+C_FILES = $(shell find bpf docs include loader selftests vmlinux -name '*.[ch]' | sort)
 SHELL_FILES = .ci/run loader/cmd/knee.bash $(wildcard .make/debian/p*) \
 	$(shell find .make selftests -name '*.sh' | sort)
-TIDIED := $(patsubst %,$(OUT)/tidy/%.ok,$(BPF_SOURCES) $(SOURCES) $(TEST_SOURCES))
+TIDIED := $(patsubst %,$(OUT)/tidy/%.ok,$(BPF_SOURCES) $(wildcard docs/*.bpf.c) $(SOURCES) $(TEST_SOURCES))
 
 format:
 	$(Q)clang-format -i $(C_FILES)
@@ -78,7 +78,7 @@ lint-checks: $(TIDIED)
 $(OUT)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) | $(GENERATED)
 	$(call say,TIDY)
 	@mkdir -p $(@D)
-	$(Q)clang-tidy --quiet $< -- $(if $(filter bpf/%,$<),$(BPF_FLAGS),$(TEST_FLAGS)) >$@.log 2>&1 || \
+	$(Q)clang-tidy --quiet $< -- $(if $(filter %.bpf.c,$<),$(BPF_FLAGS),$(TEST_FLAGS)) >$@.log 2>&1 || \
 		{ cat $@.log; false; }
 	@touch $@
 

@@ -139,6 +139,10 @@ struct tcp_sock {
 	u8 is_cwnd_limited : 1;
 };
 
+struct ack_sample {
+	s32 rtt_us; /* below 0 if this ACK gives none */
+};
+
 #pragma clang attribute pop
 
 /* libbpf matches these by name too. cong_control has more arguments, which differ before 6.10. */
@@ -151,6 +155,7 @@ struct tcp_congestion_ops {
 	void (*set_state)(struct sock *sk, u8 new_state);
 	void (*cwnd_event)(struct sock *sk, enum tcp_ca_event event);
 	void (*in_ack_event)(struct sock *sk, u32 flags);
+	void (*pkts_acked)(struct sock *sk, const struct ack_sample *sample);
 	void (*cong_control)(struct sock *sk);
 	u32 flags;
 	char name[16];

@@ -51,6 +51,7 @@ KNEE_INLINE struct knee_ack cc_read_ack(struct sock *sk)
 		.rtt_us = cc_rtt_us(tp),
 		.used = cc_filled_window(sk) ? tp->snd_cwnd : tp->max_packets_out,
 		.receiver_window = CC_HAS_LAW ? tp->max_window / max_u32(tp->mss_cache, 1) : 0,
+		.last_rtt_us = cc->mode == CC_RENO ? cc->reno.last_rtt_us : 0,
 	};
 
 	cc->delivered = tp->delivered;
@@ -167,22 +168,39 @@ void BPF_PROG(knee_event, struct sock *sk, enum tcp_ca_event event)
 }
 
 #define CC_LAW_CALLBACKS .in_ack_event = (void *)knee_ack_flags, .cwnd_event = (void *)knee_event,
+#elif defined(CC_HAS_WINDOW_LAW)
+SEC("struct_ops/knee_sample")
+void BPF_PROG(knee_sample, struct sock *sk, const struct ack_sample *sample)
+{
+	if (sample->rtt_us > 0)
+		cc_state(sk)->reno.last_rtt_us = (u32)sample->rtt_us;
+}
+
+#define CC_LAW_CALLBACKS .pkts_acked = (void *)knee_sample,
 #else
 #define CC_LAW_CALLBACKS
 #endif
 
-/* Registers the file's controller as knee_<algorithm>, for any user to choose. */
-#define KNEE_CONTROLLER(algorithm)                                        \
-	struct tcp_congestion_ops knee_##algorithm SEC(                   \
-		".struct_ops") = { .name = KNEE_PREFIX #algorithm,        \
-				   .flags = TCP_CONG_NON_RESTRICTED,      \
-				   .init = (void *)knee_init,             \
-				   .release = (void *)knee_release,       \
-				   .cong_control = (void *)knee_ack,      \
-				   .min_tso_segs = (void *)knee_transmit, \
-				   .ssthresh = (void *)knee_ssthresh,     \
-				   .undo_cwnd = (void *)knee_undo,        \
-				   .set_state = (void *)knee_set_state,   \
-				   CC_LAW_CALLBACKS }
+/* Describes the file's controller, and registers it as knee_<algorithm> for any user to choose.
+ * After the summary come its KNEE_PARAM and KNEE_CHOICE. */
+/* clang-format off */
+#define KNEE_CONTROLLER(algorithm, summary, ...)				\
+	struct knee_control knee_control SEC(KNEE_CONTROL_SECTION) = {		\
+		.identity = { .layout = KNEE_LAYOUT, .kind = KNEE_CONTROLLER },	\
+		.description = { #algorithm, summary, { __VA_ARGS__ } },	\
+	};									\
+	struct tcp_congestion_ops knee_ops SEC(".struct_ops") = {		\
+		.name = KNEE_PREFIX #algorithm,					\
+		.flags = TCP_CONG_NON_RESTRICTED,				\
+		.init = (void *)knee_init,					\
+		.release = (void *)knee_release,				\
+		.cong_control = (void *)knee_ack,				\
+		.min_tso_segs = (void *)knee_transmit,				\
+		.ssthresh = (void *)knee_ssthresh,				\
+		.undo_cwnd = (void *)knee_undo,					\
+		.set_state = (void *)knee_set_state,				\
+		CC_LAW_CALLBACKS						\
+	}
+/* clang-format on */
 
 #endif

@@ -4,7 +4,7 @@
 #include "cc/controller.h"
 #include "knee/law/decbit.h"
 
-_Static_assert(sizeof(struct decbit_state) <= sizeof(((struct cc_state *)0)->law), "state size");
+KNEE_LAW_STATE(struct decbit_state);
 
 KNEE_INLINE void law_start(void *law, u32 rtt_us)
 {
@@ -37,4 +37,23 @@ KNEE_INLINE struct law_pace law_pace(const void *law, u64 cwnd_q32, u32 rtt_us)
 	return paced_mode_evenly(decbit_window(cwnd_q32), rtt_us);
 }
 
-KNEE_CONTROLLER(decbit);
+/* clang-format off */
+KNEE_CONTROLLER(decbit, "Votes on a window of marks every two round trips (Jain, Ramakrishnan and Chiu)",
+	KNEE_PARAM("cutoff", KNEE_AT(decbit_params, cutoff_q32),
+		   UNIT_NUMBER, Q32(0.5), 0, Q32(1),
+		   "the share of marks that means congestion"),
+	KNEE_PARAM("increase", KNEE_AT(decbit_params, increase_q32),
+		   UNIT_NUMBER, Q32(1), Q32(0.01), Q32(1000),
+		   "segments added by an additive increase"),
+	KNEE_PARAM("decrease", KNEE_AT(decbit_params, decrease_q32),
+		   UNIT_NUMBER, Q32(0.875), Q32(0.01), Q32(0.999),
+		   "the factor of a multiplicative decrease"),
+	KNEE_CHOICE("policy", KNEE_AT(decbit_params, policy), DECBIT_AIMD, "aimd aiad mimd miad",
+		    "additive or multiplicative increase, then decrease"),
+	KNEE_PARAM("mi_factor", KNEE_AT(decbit_params, mi_factor_q32),
+		   UNIT_NUMBER, Q32(1.125), Q32(1.001), Q32(2),
+		   "the factor of a multiplicative increase"),
+	KNEE_PARAM("ad_step", KNEE_AT(decbit_params, ad_step_q32),
+		   UNIT_NUMBER, Q32(1), Q32(0.01), Q32(1000),
+		   "segments taken by an additive decrease"));
+/* clang-format on */

@@ -32,4 +32,9 @@ KNEE_INLINE struct law_pace law_pace(const void *law, u64 cwnd_q32, u32 rtt_us)
 	return paced_mode_evenly(law_in_flight_limit(cwnd_q32), rtt_us);
 }
 
-KNEE_CONTROLLER(fixed);
+/* clang-format off */
+KNEE_CONTROLLER(fixed, "A constant, paced window that answers no mark: for experiments only",
+	KNEE_PARAM("window", KNEE_AT(fixed_window_params, window),
+		   UNIT_COUNT, 10, 1, 100000,
+		   "segments in flight"));
+/* clang-format on */

@@ -11,6 +11,18 @@
 #define CC_FAST_RECOVERY true
 #endif
 
+#ifndef CC_HAS_WINDOW_LAW
+KNEE_INLINE void law_grow(void *law, struct reno_window *window, const struct knee_ack *ack)
+{
+	reno_on_ack(window, ack);
+}
+
+KNEE_INLINE u32 law_reduce(void *law, u32 cwnd)
+{
+	return reno_threshold(cwnd);
+}
+#endif
+
 /*
  * Reno is not paced, but the kernel sizes GSO packets and its own queues by this rate, and fq
  * enforces it. The headroom is Linux's default: twofold in early slow start, and then a fifth.
@@ -29,7 +41,8 @@ KNEE_INLINE void reno_mode_start(struct sock *sk)
 {
 	const struct tcp_sock *tp = cc_tcp(sk);
 
-	cc_state(sk)->reno = (struct cc_reno){ tp->snd_cwnd, tp->delivered, tp->snd_una, tp->lost };
+	cc_state(sk)->reno = (struct cc_reno){ tp->snd_cwnd, tp->delivered, tp->snd_una, tp->lost,
+					       cc_rtt_us(tp) };
 	cc_stop_pacing(sk);
 	reno_mode_set_rate(sk);
 }
@@ -50,15 +63,17 @@ KNEE_INLINE void reno_mode_reduce(struct sock *sk, const struct knee_ack *ack)
 	cc_set_cwnd(tp, reno_reduced_window(&reduction, tp->snd_ssthresh));
 }
 
-KNEE_INLINE void reno_mode_grow(struct tcp_sock *tp, const struct knee_ack *ack, bool repairing)
+KNEE_INLINE void reno_mode_grow(struct sock *sk, const struct knee_ack *ack, bool repairing)
 {
+	struct tcp_sock *tp = cc_tcp(sk);
 	struct reno_window window = { tp->snd_cwnd, tp->snd_ssthresh, tp->snd_cwnd_cnt };
 
 	if (repairing)
 		tahoe_on_repair_ack(&window);
 	else
-		reno_on_ack(&window, ack);
+		law_grow(cc_state(sk)->law, &window, ack);
 	cc_set_cwnd(tp, window.cwnd);
+	tp->snd_ssthresh = window.ssthresh;
 	tp->snd_cwnd_cnt = window.credit;
 }
 
@@ -71,7 +86,7 @@ KNEE_INLINE void reno_mode_ack(struct sock *sk, const struct knee_ack *ack)
 	if (state == TCP_CA_CWR || (state == TCP_CA_Recovery && CC_FAST_RECOVERY))
 		reno_mode_reduce(sk, ack);
 	else if (tp->snd_una != reno->snd_una)
-		reno_mode_grow(tp, ack, state == TCP_CA_Recovery);
+		reno_mode_grow(sk, ack, state == TCP_CA_Recovery);
 	reno->snd_una = tp->snd_una;
 	reno->lost = tp->lost;
 	reno_mode_set_rate(sk);
@@ -84,7 +99,7 @@ KNEE_INLINE u32 reno_mode_threshold(struct sock *sk)
 
 	cc->reno.window_at_reduction = cc_tcp(sk)->snd_cwnd;
 	cc->reno.delivered_at_reduction = cc->delivered;
-	return reno_threshold(cc_tcp(sk)->snd_cwnd);
+	return max_u32(law_reduce(cc->law, cc_tcp(sk)->snd_cwnd), RENO_MIN_THRESHOLD);
 }
 
 KNEE_INLINE void reno_mode_change_state(struct sock *sk, u8 from, u8 to)

@@ -4,7 +4,7 @@
 #include "cc/controller.h"
 #include "knee/law/scalable.h"
 
-_Static_assert(sizeof(struct scalable_state) <= sizeof(((struct cc_state *)0)->law), "state size");
+KNEE_LAW_STATE(struct scalable_state);
 
 KNEE_INLINE void law_start(void *law, u32 rtt_us)
 {
@@ -43,4 +43,20 @@ KNEE_INLINE struct law_pace law_pace(const void *law, u64 cwnd_q32, u32 rtt_us)
 						  cwnd_q32, bpf_get_prandom_u32()) };
 }
 
-KNEE_CONTROLLER(scalable);
+/* clang-format off */
+KNEE_CONTROLLER(scalable, "A paced, fractional window that moves on every mark (Kelly, 2002)",
+	KNEE_PARAM("a", KNEE_AT(scalable_params, a_q32),
+		   UNIT_NUMBER, Q32(0.125), Q32(0.001), Q32(1),
+		   "segments added for each unmarked one"),
+	KNEE_PARAM("baseb", KNEE_AT(scalable_params, baseb_ns),
+		   UNIT_TIME, 5 * NS_PER_MS, NS_PER_US, NS_PER_S,
+		   "a mark takes the share baseb / RTT of the window"),
+	KNEE_PARAM("bcap", KNEE_AT(scalable_params, bcap_q32),
+		   UNIT_NUMBER, Q32(0.1), Q32(0.001), Q32(0.9),
+		   "the most that one mark may take"),
+	KNEE_PARAM("grace", KNEE_AT(scalable_params, grace),
+		   UNIT_COUNT, 3, 0, 6,
+		   "a new flow adds a * 2^grace; each mark lowers it"),
+	KNEE_CHOICE("pacing", KNEE_AT(scalable_params, pacing), SCALABLE_PACING_RANDOM, "random even",
+		    "the gaps between segments"));
+/* clang-format on */

@@ -22,6 +22,7 @@ struct cc_reno {
 	u32 delivered_at_reduction;
 	u32 snd_una;
 	u32 lost;
+	u32 last_rtt_us;
 };
 
 struct cc_paced {
@@ -49,6 +50,11 @@ struct cc_state {
 };
 
 _Static_assert(sizeof(struct cc_state) <= 13 * sizeof(u64), "a socket has 104 private bytes");
+
+/* Checks that a law's state fits. */
+#define KNEE_LAW_STATE(type)                                                \
+	_Static_assert(sizeof(type) <= sizeof(((struct cc_state *)0)->law), \
+		       "a law has 40 bytes of state")
 
 /* The kernel hands each callback a tcp_sock, which begins with the other two. */
 KNEE_INLINE struct tcp_sock *cc_tcp(struct sock *sk)

@@ -3,4 +3,6 @@
 #define CC_FAST_RECOVERY false
 #include "cc/controller.h"
 
-KNEE_CONTROLLER(tahoe);
+KNEE_CONTROLLER(
+	tahoe,
+	"As Reno, but every loss restarts slow start from one segment (Jacobson and Karels)");

@@ -47,11 +47,12 @@ KNEE_INLINE u64 excess_u64(u64 a, u64 b)
 	return a > b ? a - b : 0;
 }
 
-/* Folds a word into a hash, with the multiplier of Fibonacci hashing. It is no defence against a
- * forger. */
+/* Folds a word into a hash, in two rounds of Fibonacci hashing so that every bit reaches the low
+ * ones. It is no defence against a forger. */
 KNEE_INLINE u64 hash_mix(u64 hash, u64 word)
 {
 	hash = (hash ^ word) * 0x9e3779b97f4a7c15ULL;
+	hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15ULL;
 	return hash ^ (hash >> 32);
 }
 

@@ -1,19 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * What knee's BPF programs keep in maps. The loader finds it all again from the kernel alone, so a
- * change to any struct here, or to the order of an algorithm's parameters, needs a new KNEE_LAYOUT.
+ * change to any struct here, or to the order of a marker's parameters, needs a new KNEE_LAYOUT.
  */
 #ifndef KNEE_LAYOUT_H
 #define KNEE_LAYOUT_H
 
-#include "knee/types.h"
+#include "knee/description.h"
 
 #define KNEE_MAGIC 0x6b6e6565U /* "knee" */
 #define KNEE_LAYOUT 2
 
-#define KNEE_PREFIX "knee_"
-#define KNEE_NAME_SIZE 16 /* the kernel's TCP_CA_NAME_MAX */
-#define KNEE_MAX_PARAMS 16
 #define KNEE_MAX_READERS 4
 #define KNEE_MAX_COUNTERS 4
 #define KNEE_MAX_FLOWS 65536
@@ -41,8 +38,11 @@ struct knee_identity {
 	char name[KNEE_NAME_SIZE]; /* the algorithm's, without KNEE_PREFIX */
 	u32 kind;
 	u32 owner;
-	u32 ops_map_id;	 /* controllers: the struct_ops map */
-	u32 made_clsact; /* markers: knee added the qdisc that holds the filter */
+	u32 ops_map_id; /* controllers: the struct_ops map */
+	union {
+		u32 made_clsact; /* markers: knee added the qdisc that holds the filter */
+		u32 plain; /* controllers: it knows nothing of knee, and its name is the kernel's */
+	};
 };
 
 /* One `watch --every-ack`, whose ring buffer is in the same slot of the map knee_rings. */
@@ -67,8 +67,10 @@ struct knee_control {
 	u32 link_address; /* markers: the interface's IPv4 address in network order, or 0 */
 	struct knee_reader readers[KNEE_MAX_READERS];
 	u64 flows_started;
-	u64 flows_untracked; /* found knee_flows full */
-	u64 events_lost;     /* by all readers, past and present */
+	u64 flows_untracked;		     /* found knee_flows full */
+	u64 events_lost;		     /* by all readers, past and present */
+	u32 object_map_id;		     /* a user's controller: its object file */
+	struct knee_description description; /* controllers */
 };
 
 /* One CPU's part of all that a controller's flows have met, tracked or not. */
@@ -127,6 +129,12 @@ struct knee_marker_stats {
 	u64 model_backlog_bytes;    /* what the last packet found in the marker's own queue */
 	u64 model_overflows;	    /* the real queue should have dropped so many */
 	u64 own[KNEE_MAX_COUNTERS]; /* as its row in the table names them */
+};
+
+/* echo's own counters. */
+enum {
+	KNEE_ECHO_SET,
+	KNEE_ECHO_HIDDEN, /* segments after the first of a GSO packet, which cannot carry CWR */
 };
 
 /* The value of a marker's knee_state begins with its lock, padded, and then its statistics. */

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "algo/algorithm.h"
 
-#include "base/memory.h"
-
 #include <string.h>
 #include <strings.h>
 
@@ -11,21 +9,9 @@ const char *algorithm_kind_name(enum knee_kind kind)
 	return kind == KNEE_CONTROLLER ? "controller" : "marker";
 }
 
-const struct algorithm *algorithm_find(enum knee_kind kind, const char *name)
+bool algorithm_same(const struct algorithm *a, const struct algorithm *b)
 {
-	bool prefixed = kind == KNEE_CONTROLLER && text_starts_with(name, KNEE_PREFIX);
-	char known[256] = "";
-
-	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++) {
-		if (algorithm->kind != kind)
-			continue;
-		if (!strcasecmp(algorithm->name, prefixed ? name + strlen(KNEE_PREFIX) : name))
-			return algorithm;
-		text_list(known, sizeof(known), algorithm->name);
-	}
-	error_set(true, 0, "no %s is named '%.40s'; choose from %s", algorithm_kind_name(kind),
-		  name, known);
-	return NULL;
+	return a && b && a->kind == b->kind && a->plain == b->plain && !strcmp(a->name, b->name);
 }
 
 const struct param *algorithm_param(const struct algorithm *algorithm, const char *name)
@@ -38,16 +24,17 @@ const struct param *algorithm_param(const struct algorithm *algorithm, const cha
 
 struct text algorithm_full_name(const struct algorithm *algorithm)
 {
-	return text_format("%s%s", algorithm->kind == KNEE_CONTROLLER ? KNEE_PREFIX : "",
-			   algorithm->name);
+	return text_format(
+		"%s%s", algorithm->kind == KNEE_CONTROLLER && !algorithm->plain ? KNEE_PREFIX : "",
+		algorithm->name);
 }
 
-u64 algorithm_build(const struct algorithm *algorithm)
+bool param_allows(const struct param *param, u64 value)
 {
-	size_t size;
-	const void *bytes = algorithm->object(&size);
-
-	return memory_hash(bytes, size);
+	for (u64 i = 0; param->choices && param->choices[i]; i++)
+		if (i == value)
+			return true;
+	return !param->choices && value >= param->min && value <= param->max;
 }
 
 int param_parse(const struct param *param, const char *text, u64 *value)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The table of algorithms, which drives --set, validation, `knee list` and `knee status`. */
+/* What is known of an algorithm, which drives --set, validation, `knee list` and `knee status`. */
 #ifndef KNEE_ALGO_ALGORITHM_H
 #define KNEE_ALGO_ALGORITHM_H
 
@@ -24,36 +24,40 @@ enum role {
 	ROLE_GUARD,
 	ROLE_QUENCH,
 	ROLE_HEED,
+	ROLE_ECHO,
 	ROLES,
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is that of a row in the table
+ */
 struct algorithm {
 	const char *name;
 	enum knee_kind kind;
 	const char *summary;
-	const void *(*object)(size_t *size);	  /* the BPF object's bytes */
+	const void *(*object)(size_t *size);	  /* of a row in the table */
 	struct param params[KNEE_MAX_PARAMS + 1]; /* ends at a NULL name */
 	enum role role;
 	const char *counters[KNEE_MAX_COUNTERS + 1]; /* its own; ends at NULL */
+	bool plain;				     /* a controller that knows nothing of knee */
+	const void *bytes; /* of its BPF object; NULL if only its description is known */
+	size_t size;
+	u64 build; /* a hash of them */
 };
 
 #define RATE_MIN_BPS 1000ULL
 #define RATE_MAX_BPS 1000000000000ULL
 
-/* Ends at a NULL name. */
-extern const struct algorithm algorithms[];
+#define ALGORITHM_LONGEST_NAME (KNEE_NAME_SIZE - sizeof(KNEE_PREFIX))
 
 const char *algorithm_kind_name(enum knee_kind kind);
-/* A controller's name may carry KNEE_PREFIX. NULL, with an error, if there is none. */
-const struct algorithm *algorithm_find(enum knee_kind kind, const char *name);
+/* Whether the two are builds of one algorithm. Either may be NULL. */
+bool algorithm_same(const struct algorithm *a, const struct algorithm *b);
 /* NULL, with no error, if there is none. */
 const struct param *algorithm_param(const struct algorithm *algorithm, const char *name);
 /* The name that the kernel and its tools show. */
 struct text algorithm_full_name(const struct algorithm *algorithm);
 
-/* Differs between builds whose objects differ. */
-u64 algorithm_build(const struct algorithm *algorithm);
-
+bool param_allows(const struct param *param, u64 value);
 int param_parse(const struct param *param, const char *text, u64 *value);
 /* Refuses a bare rate or size, as a file must. */
 int param_require_unit(const struct param *param, const char *value);

@@ -12,7 +12,7 @@ int lineup_parse(const char *text, struct lineup *lineup)
 	do {
 		size_t length = strcspn(text, "+,");
 		struct text name = text_format("%.*s", (int)length, text);
-		const struct algorithm *algorithm = algorithm_find(KNEE_MARKER, text_trim(name.s));
+		const struct algorithm *algorithm = catalog_find(KNEE_MARKER, text_trim(name.s));
 
 		if (!algorithm)
 			return -1;

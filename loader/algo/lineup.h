@@ -3,7 +3,7 @@
 #ifndef KNEE_ALGO_LINEUP_H
 #define KNEE_ALGO_LINEUP_H
 
-#include "algo/algorithm.h"
+#include "algo/catalog.h"
 
 struct lineup {
 	const struct algorithm *roles[ROLES]; /* NULL where there is none */

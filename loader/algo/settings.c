@@ -25,7 +25,9 @@ static int find(const char *owner, const char *name, struct setting *setting)
 	char owners[256] = "", names[512] = "";
 	bool known = false;
 
-	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++) {
+	if (!catalog_is_built_in(bare))
+		catalog_discover();
+	EACH_ALGORITHM(algorithm) {
 		if (algorithm->params[0].name && !strstr(owners, algorithm->name))
 			text_list(owners, sizeof(owners), algorithm->name);
 		if (strcasecmp(algorithm->name, bare) != 0)
@@ -124,7 +126,7 @@ bool settings_has(const struct settings *settings, const struct param *param)
 bool settings_name(const struct settings *settings, const struct algorithm *algorithm)
 {
 	for (size_t i = 0; i < settings->count; i++)
-		if (settings->items[i].algorithm == algorithm)
+		if (algorithm_same(settings->items[i].algorithm, algorithm))
 			return true;
 	return false;
 }
@@ -139,10 +141,16 @@ void settings_apply(const struct settings *settings, const struct algorithm *alg
 {
 	for (size_t i = 0; i < settings->count; i++) {
 		const struct setting *setting = &settings->items[i];
+		const struct param *param =
+			algorithm_same(setting->algorithm, algorithm) ?
+				algorithm_param(algorithm, setting->param->name) :
+				NULL;
 
-		if (setting->algorithm == algorithm)
-			__atomic_store_n(&params[setting->param->index], setting->value,
-					 __ATOMIC_RELAXED);
+		/* The setting may be for another build, whose parameter differs. */
+		if (param && param->unit == setting->param->unit &&
+		    !param->choices == !setting->param->choices &&
+		    param_allows(param, setting->value))
+			__atomic_store_n(&params[param->index], setting->value, __ATOMIC_RELAXED);
 	}
 }
 

@@ -3,11 +3,11 @@
 #ifndef KNEE_ALGO_SETTINGS_H
 #define KNEE_ALGO_SETTINGS_H
 
-#include "algo/algorithm.h"
+#include "algo/catalog.h"
 #include "base/json.h"
 
 /* More than all the algorithms have parameters: a parameter that is set again keeps its place. */
-#define SETTINGS_MAX 128
+#define SETTINGS_MAX 160
 
 struct setting {
 	const struct algorithm *algorithm;
@@ -37,7 +37,8 @@ bool settings_has(const struct settings *settings, const struct param *param);
 bool settings_name(const struct settings *settings, const struct algorithm *algorithm);
 
 void settings_defaults(const struct algorithm *algorithm, u64 *params);
-/* Writes those that are the algorithm's, each in one store, since a program may be reading. */
+/* Writes those that suit this build of the algorithm, each in one store, since a program may be
+ * reading. */
 void settings_apply(const struct settings *settings, const struct algorithm *algorithm,
 		    u64 *params);
 

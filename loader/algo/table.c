@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* One row for each algorithm. The ranges also keep the laws' arithmetic within its stated bounds.
  */
-#include "algo/algorithm.h"
+#include "algo/table.h"
+
+#include "knee/law/avq.h"
 #include "knee/law/constant.h"
-#include "knee/law/decbit.h"
 #include "knee/law/decbit_router.h"
 #include "knee/law/guard.h"
 #include "knee/law/quench.h"
 #include "knee/law/red.h"
-#include "knee/law/scalable.h"
 #include "knee/law/threshold.h"
 #include "knee/law/vq.h"
 #include "objects.h"
 
-#define AT(type, member) (offsetof(struct type, member) / sizeof(u64))
+#define AT KNEE_AT
 #define CHOICES(...)                     \
 	.choices = (const char *const[]) \
 	{                                \
@@ -32,45 +32,13 @@
 #define BUFFER_PARAM(type) \
 	{ "buffer", AT(type, buffer_bytes), UNIT_SIZE, 0, 64, 1ULL << 30, "the real queue's limit", .automatic = "the qdisc's" }
 
-const struct algorithm algorithms[] = {
-	{ "reno", KNEE_CONTROLLER, "Slow start, then one segment more each round trip and half on loss (RFC 5681)",
-	  cc_reno_object, { { NULL } } },
-
-	{ "decbit", KNEE_CONTROLLER, "Votes on a window of marks every two round trips (Jain, Ramakrishnan and Chiu)",
-	  cc_decbit_object, {
-		{ "cutoff", AT(decbit_params, cutoff_q32), UNIT_NUMBER, Q32(0.5), 0, Q32(1),
-		  "the share of marks that means congestion" },
-		{ "increase", AT(decbit_params, increase_q32), UNIT_NUMBER, Q32(1), Q32(0.01), Q32(1000),
-		  "segments added by an additive increase" },
-		{ "decrease", AT(decbit_params, decrease_q32), UNIT_NUMBER, Q32(0.875), Q32(0.01), Q32(0.999),
-		  "the factor of a multiplicative decrease" },
-		{ "policy", AT(decbit_params, policy), .initial = DECBIT_AIMD,
-		  .summary = "additive or multiplicative increase, then decrease",
-		  CHOICES("aimd", "aiad", "mimd", "miad") },
-		{ "mi_factor", AT(decbit_params, mi_factor_q32), UNIT_NUMBER, Q32(1.125), Q32(1.001), Q32(2),
-		  "the factor of a multiplicative increase" },
-		{ "ad_step", AT(decbit_params, ad_step_q32), UNIT_NUMBER, Q32(1), Q32(0.01), Q32(1000),
-		  "segments taken by an additive decrease" } } },
-
-	{ "scalable", KNEE_CONTROLLER, "A paced, fractional window that moves on every mark (Kelly, 2002)",
-	  cc_scalable_object, {
-		{ "a", AT(scalable_params, a_q32), UNIT_NUMBER, Q32(0.125), Q32(0.001), Q32(1),
-		  "segments added for each unmarked one" },
-		{ "baseb", AT(scalable_params, baseb_ns), UNIT_TIME, 5 * NS_PER_MS, NS_PER_US, NS_PER_S,
-		  "a mark takes the share baseb / RTT of the window" },
-		{ "bcap", AT(scalable_params, bcap_q32), UNIT_NUMBER, Q32(0.1), Q32(0.001), Q32(0.9),
-		  "the most that one mark may take" },
-		{ "grace", AT(scalable_params, grace), UNIT_COUNT, 3, 0, 6,
-		  "a new flow adds a * 2^grace; each mark lowers it" },
-		{ "pacing", AT(scalable_params, pacing), .initial = SCALABLE_PACING_RANDOM,
-		  .summary = "the gaps between segments", CHOICES("random", "even") } } },
-
-	{ "tahoe", KNEE_CONTROLLER, "As Reno, but every loss restarts slow start from one segment (Jacobson and Karels)",
-	  cc_tahoe_object, { { NULL } } },
-	{ "fixed", KNEE_CONTROLLER, "A constant, paced window that answers no mark: for experiments only",
-	  cc_fixed_object, {
-		{ "window", AT(fixed_window_params, window), UNIT_COUNT, 10, 1, 100000,
-		  "segments in flight" } } },
+struct algorithm table[] = {
+	/* A controller describes itself, at the end of its BPF file. */
+	{ .object = cc_reno_object },
+	{ .object = cc_decbit_object },
+	{ .object = cc_scalable_object },
+	{ .object = cc_tahoe_object },
+	{ .object = cc_fixed_object },
 
 	{ "vq", KNEE_MARKER, "Marks by a virtual queue that drains slower than the link (Kelly, 2002)",
 	  mark_vq_object, {
@@ -82,6 +50,16 @@ const struct algorithm algorithms[] = {
 		SIZE_PARAM(vq_params),
 		{ "limit", AT(vq_params, limit), UNIT_COUNT, 30, 1, 1000,
 		  "the most backlog, in usual packets" } } },
+
+	{ "avq", KNEE_MARKER, "Steers its marking so that the link stays at a target utilization",
+	  mark_avq_object, {
+		LINK_PARAMS(KNEE_NON_ECT_PASS),
+		BUFFER_PARAM(avq_params),
+		SIZE_PARAM(avq_params),
+		{ "target", AT(avq_params, target_q32), UNIT_NUMBER, Q32(0.91), Q32(0.1), Q32(1),
+		  "the share of the link's rate to fill" },
+		{ "gain", AT(avq_params, gain_q32), UNIT_NUMBER, Q32(4), Q32(0.1), Q32(30),
+		  "how fast the price follows the load, a second" } } },
 
 	{ "decbit", KNEE_MARKER, "Marks by the mean queue, sparing sources within their fair share (DEC-TR-506)",
 	  mark_decbit_object, {
@@ -155,6 +133,9 @@ const struct algorithm algorithms[] = {
 	{ "heed", KNEE_MARKER, "On a sender: hands ICMP Source Quench to the flow's controller",
 	  mark_heed_object, { { NULL } },
 	  ROLE_HEED, { [HEED_DELIVERED] = "delivered", [HEED_REJECTED] = "rejected", [HEED_NOT_OURS] = "not_ours" } },
+	{ "echo", KNEE_MARKER, "On a sender: sets CWR on every data packet, so that any receiver echoes each mark",
+	  mark_echo_object, { { NULL } },
+	  ROLE_ECHO, { [KNEE_ECHO_SET] = "set", [KNEE_ECHO_HIDDEN] = "hidden" } },
 
 	{ NULL },
 };

@@ -4,15 +4,7 @@
 #define KNEE_BASE_UNITS_H
 
 #include "base/text.h"
-#include "knee/fixed.h"
-
-enum unit {
-	UNIT_COUNT,
-	UNIT_NUMBER, /* kept as _q32; 5% reads as 0.05 */
-	UNIT_TIME,   /* ns */
-	UNIT_RATE,   /* bit/s */
-	UNIT_SIZE,   /* bytes */
-};
+#include "knee/description.h"
 
 /* Fails on anything that is not exactly one quantity within [min, max]. */
 int units_parse(enum unit unit, const char *text, u64 min, u64 max, u64 *value);

@@ -41,7 +41,7 @@ static void print_json(void)
 	struct json_object *controllers = json_put_array(document, "controllers");
 	struct json_object *markers = json_put_array(document, "markers");
 
-	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++) {
+	EACH_ALGORITHM(algorithm) {
 		struct json_object *object = json_push_object(
 			algorithm->kind == KNEE_CONTROLLER ? controllers : markers);
 		struct json_object *params;
@@ -57,12 +57,13 @@ static void print_json(void)
 
 static int run(void)
 {
+	catalog_discover();
 	if (as_json) {
 		print_json();
 		return 0;
 	}
 	printf("    %-17s %-11s %-22s %s\n", "PARAMETER", "DEFAULT", "RANGE", "MEANING");
-	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++)
+	EACH_ALGORITHM(algorithm)
 		print_algorithm(algorithm);
 	return 0;
 }

@@ -40,7 +40,7 @@ static int option(int key, const char *value)
 
 const struct command cmd_load = {
 	.name = "load",
-	.summary = "Register controllers; if none is named, reno, decbit and scalable",
+	.summary = "Register controllers or object files; by default reno, decbit and scalable",
 	.arguments = "[CONTROLLER...]",
 	.options = (const struct argp_option[]){ CLI_SET_OPTION, {} },
 	.option = option,

@@ -193,8 +193,8 @@ static void list(const struct trial *trials)
 			continue;
 		printf("%-16s %6s  %s\n", experiment->name, minutes(trial_length_ns(&trials[i])).s,
 		       experiment->summary);
-		if (experiment->scenarios[1])
-			printf("%25swith the scenario %s\n", "", experiment->scenarios[1]);
+		for (size_t s = 1; s < EXPERIMENT_MAX_SCENARIOS && experiment->scenarios[s]; s++)
+			printf("%25swith the scenario %s\n", "", experiment->scenarios[s]);
 	}
 	if (as_json)
 		puts(json_text(document));

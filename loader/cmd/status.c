@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "algo/algorithm.h"
+#include "algo/catalog.h"
 #include "cmd/cli.h"
 #include "kernel/host.h"
 #include "telemetry/status.h"
@@ -35,22 +35,10 @@ static struct text remarks(struct json_object *object)
 				   ", from another build");
 }
 
-/* As `knee set` would take them. */
-static void print_params(struct json_object *object, enum knee_kind kind)
+static void print_params(struct json_object *object)
 {
-	const struct algorithm *algorithm = algorithm_find(kind, text_of(object, "name"));
-	struct json_object *params = json_object_object_get(object, "params");
-
-	for (const struct param *param = algorithm->params; param->name; param++) {
-		struct json_object *value = json_object_object_get(params, param->name);
-		u64 stored = (u64)llround(json_object_get_double(value) /
-					  units_to_double(param->unit, 1));
-
-		printf("%s%s=%s%s", param == algorithm->params ? "  " : " ", param->name,
-		       param->choices ? json_object_get_string(value) :
-					param_format(param, stored).s,
-		       param[1].name ? "" : "\n");
-	}
+	if (*text_of(object, "settings"))
+		printf("  %s\n", text_of(object, "settings"));
 }
 
 static void print_controller(struct json_object *controller)
@@ -61,7 +49,7 @@ static void print_controller(struct json_object *controller)
 		printf("  %s\n", text_of(controller, "error"));
 		return;
 	}
-	print_params(controller, KNEE_CONTROLLER);
+	print_params(controller);
 	printf("  flows %llu, without ECN %llu, ever %llu, untracked %llu\n",
 	       count_of(controller, "flows"), count_of(controller, "flows_without_ecn"),
 	       count_of(controller, "flows_started"), count_of(controller, "flows_untracked"));
@@ -106,8 +94,8 @@ static void print_marker(struct json_object *marker)
 		printf("  %s\n", text_of(marker, "error"));
 		return;
 	}
-	algorithm = algorithm_find(KNEE_MARKER, text_of(marker, "name"));
-	print_params(marker, KNEE_MARKER);
+	algorithm = catalog_find(KNEE_MARKER, text_of(marker, "name"));
+	print_params(marker);
 	printf("  seen %llu", count_of(marker, "seen"));
 	if (algorithm->role == ROLE_MARKER)
 		printf(", marked %llu (%.1f%%), dropped %llu, not ECT %llu, not understood %llu",

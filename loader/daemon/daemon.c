@@ -64,7 +64,8 @@ static int serve(struct daemon *daemon, const struct address *address)
 /* The old address is let go first, since the new one may overlap it. */
 static int move_server(struct daemon *daemon, const struct address *address)
 {
-	if (!memcmp(address, &daemon->config.listen, sizeof(*address)) &&
+	if (address->any.sa_family == daemon->config.listen.any.sa_family &&
+	    !strcmp(address_format(address).s, address_format(&daemon->config.listen).s) &&
 	    (daemon->server || !address->any.sa_family))
 		return 0;
 	if (!serve(daemon, address))

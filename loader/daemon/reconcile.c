@@ -8,7 +8,7 @@
 
 static bool is_ours(const struct instance *instance)
 {
-	return instance->control->identity.owner == KNEE_OWNER_DAEMON;
+	return instance->control && instance->control->identity.owner == KNEE_OWNER_DAEMON;
 }
 
 static int load_wanted(const struct config *config, const struct controllers *all,
@@ -20,7 +20,7 @@ static int load_wanted(const struct config *config, const struct controllers *al
 		const struct algorithm *algorithm = config->controllers.items[i].algorithm;
 
 		if (depth == RECONCILE_ALL || !controllers_find(all, algorithm))
-			loadout_add(&wanted, algorithm->name);
+			loadout_put(&wanted, algorithm);
 	}
 	if (wanted.count && loadout_load(&wanted, &config->settings, KNEE_OWNER_DAEMON))
 		return -1;
@@ -107,7 +107,7 @@ static int match_marker(const struct algorithm *wanted, const struct settings *s
 			journal_note(journal, "%s%s", marker_describe(marker).s,
 				     upgrade ? ", in place of another build's" : "");
 	}
-	if (!is_ours(instance) || !instance->algorithm)
+	if (!instance->algorithm || !is_ours(instance))
 		return 0;
 	return marker_follow_link(marker, settings, depth == RECONCILE_ALL);
 }

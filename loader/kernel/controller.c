@@ -4,14 +4,16 @@
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
 #include <errno.h>
-#include <gelf.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/elf_file.h"
 #include "base/memory.h"
 #include "base/stop.h"
+#include "kernel/diag.h"
+#include "kernel/guest.h"
 #include "kernel/host.h"
 
 #define RUN_SUFFIX ".r"
@@ -92,30 +94,28 @@ struct controller *controllers_find(const struct controllers *all,
 
 struct text controller_kernel_name(const struct algorithm *algorithm, enum knee_owner owner)
 {
+	struct text name = algorithm_full_name(algorithm);
+	int room = KNEE_NAME_SIZE - sizeof(RUN_SUFFIX);
+
 	if (owner != KNEE_OWNER_RUN)
-		return algorithm_full_name(algorithm);
-	return text_format("%.*s" RUN_SUFFIX, (int)(KNEE_NAME_SIZE - sizeof(RUN_SUFFIX)),
-			   algorithm_full_name(algorithm).s);
+		return name;
+	/* A long name keeps its end, where two versions of one controller differ. */
+	if (strlen(name.s) > (size_t)room)
+		return text_format(KNEE_PREFIX "%s" RUN_SUFFIX,
+				   name.s + strlen(name.s) - room + strlen(KNEE_PREFIX));
+	return text_format("%s" RUN_SUFFIX, name.s);
 }
 
 /* libbpf before 1.4 gives no way to a struct_ops map's value, so the name changes in the file. */
 static int rename_in_object(char *bytes, size_t size, const char *from, const char *to)
 {
-	Elf *elf = elf_version(EV_CURRENT) == EV_NONE ? NULL : elf_memory(bytes, size);
-	Elf_Scn *section = NULL;
-	char *name = NULL;
-	size_t strings = 0;
-	GElf_Shdr header;
+	struct elf_section ops = elf_file_section(bytes, size, ".struct_ops");
+	char *name = memmem(bytes + ops.offset, ops.size, from, strlen(from) + 1);
 
-	elf_getshdrstrndx(elf, &strings);
-	while (!name && (section = elf_nextscn(elf, section)) && gelf_getshdr(section, &header))
-		if (!strcmp(elf_strptr(elf, strings, header.sh_name), ".struct_ops"))
-			name = memmem(bytes + header.sh_offset, header.sh_size, from,
-				      strlen(from) + 1);
-	elf_end(elf);
 	if (!name)
 		return fail("its object does not register %s", from);
-	text_copy(name, KNEE_NAME_SIZE, to);
+	if (strcmp(from, to) != 0)
+		text_copy(name, KNEE_NAME_SIZE, to);
 	return 0;
 }
 
@@ -163,22 +163,45 @@ static int take_over(struct bpf_map *ops, struct controller *old, struct control
 	return status;
 }
 
+static struct bpf_map *find_ops(struct bpf_object *object)
+{
+	struct bpf_map *map;
+
+	bpf_object__for_each_map(map, object)
+		if (bpf_map__type(map) == BPF_MAP_TYPE_STRUCT_OPS)
+			break;
+	return map;
+}
+
+static int create(struct bpf_object *object, const struct algorithm *algorithm,
+		  const struct settings *settings, enum knee_owner owner, struct instance *instance)
+{
+	int control_fd = algorithm->plain ? guest_add_control(object, algorithm) : -1;
+	int status =
+		algorithm->plain && control_fd < 0 ?
+			-1 :
+			instance_create(object, control_fd, algorithm, settings, owner, instance);
+
+	if (control_fd >= 0)
+		close(control_fd);
+	return status || owner == KNEE_OWNER_RUN ? status : guest_keep_object(object, instance);
+}
+
 /* `old` may be NULL. */
 static int load(const struct algorithm *algorithm, const struct settings *settings,
 		enum knee_owner owner, struct controller *old, struct controller *controller)
 {
 	struct text name = algorithm_full_name(algorithm);
 	struct bpf_object *object = NULL;
-	size_t size;
-	const void *original = algorithm->object(&size);
-	char *bytes = memcpy(memory_zeroed(1, size), original, size);
+	size_t size = algorithm->size;
+	char *bytes = memcpy(memory_zeroed(1, size), algorithm->bytes, size);
 
 	*controller = (struct controller){};
 	if (!host_require_btf() &&
 	    !rename_in_object(bytes, size, name.s, controller_kernel_name(algorithm, owner).s))
 		object = object_load(name.s, bytes, size);
-	if (object && !instance_create(object, algorithm, settings, owner, &controller->instance)) {
-		struct bpf_map *ops = bpf_object__find_map_by_name(object, name.s);
+	if (object && !create(object, algorithm, settings, owner, &controller->instance)) {
+		struct bpf_map *ops = find_ops(object);
 
 		controller->instance.control->identity.ops_map_id =
 			object_id_of_map(bpf_map__fd(ops));
@@ -274,10 +297,19 @@ void controller_await_release(u32 ops_map_id)
 
 long controller_read_flows(const struct controller *controller, struct knee_flow **flows)
 {
+	const struct instance *instance = &controller->instance;
 	void *keys, *values;
-	long count = object_read_table(controller->instance.control->table_map_id, sizeof(u64),
-				       sizeof(**flows), &keys, &values);
+	long count;
 
+	/* Sockets tell only their controller's name, so the one that has the name gets them all. */
+	*flows = NULL;
+	if (instance->algorithm->plain)
+		return controller->registered ?
+			       diag_read_flows(instance->algorithm->name,
+					       instance->control->identity.ops_map_id, flows) :
+			       0;
+	count = object_read_table(instance->control->table_map_id, sizeof(u64), sizeof(**flows),
+				  &keys, &values);
 	free(keys);
 	*flows = values;
 	return count;

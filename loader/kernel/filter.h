@@ -13,6 +13,7 @@ enum filter_role {
 	FILTER_QUENCH = 0x6b6e0004,
 	FILTER_QUENCH_IN = 0x6b6e0005,
 	FILTER_HEED = 0x6b6e0006,
+	FILTER_ECHO = 0x6b6e0007,
 };
 
 struct filter {

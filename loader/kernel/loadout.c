@@ -4,25 +4,33 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/guest.h"
 #include "kernel/host.h"
 
 bool loadout_has(const struct loadout *loadout, const struct algorithm *algorithm)
 {
 	for (size_t i = 0; i < loadout->count; i++)
-		if (loadout->items[i].algorithm == algorithm)
+		if (algorithm_same(loadout->items[i].algorithm, algorithm))
 			return true;
 	return false;
 }
 
+int loadout_put(struct loadout *loadout, const struct algorithm *algorithm)
+{
+	if (loadout_has(loadout, algorithm))
+		return 0;
+	if (loadout->count == LOADOUT_MAX)
+		return fail_usage("there are too many controllers; name at most %d", LOADOUT_MAX);
+	loadout->items[loadout->count++] = (struct loadout_item){ .algorithm = algorithm };
+	return 0;
+}
+
 int loadout_add(struct loadout *loadout, const char *name)
 {
-	const struct algorithm *algorithm = algorithm_find(KNEE_CONTROLLER, name);
+	const struct algorithm *algorithm =
+		guest_is_path(name) ? guest_read(name) : catalog_find(KNEE_CONTROLLER, name);
 
-	if (!algorithm)
-		return -1;
-	if (!loadout_has(loadout, algorithm) && loadout->count < LOADOUT_MAX)
-		loadout->items[loadout->count++] = (struct loadout_item){ .algorithm = algorithm };
-	return 0;
+	return algorithm ? loadout_put(loadout, algorithm) : -1;
 }
 
 void loadout_add_main(struct loadout *loadout)
@@ -34,9 +42,10 @@ void loadout_add_main(struct loadout *loadout)
 
 void loadout_add_all(struct loadout *loadout)
 {
-	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++)
+	catalog_discover();
+	EACH_ALGORITHM(algorithm)
 		if (algorithm->kind == KNEE_CONTROLLER)
-			loadout_add(loadout, algorithm->name);
+			loadout_put(loadout, algorithm);
 }
 
 const char *loadout_outcome(const struct loadout_item *item)
@@ -84,7 +93,7 @@ static int load_each(struct loadout *loadout, const struct controllers *all,
 			continue;
 		if (identity->owner == KNEE_OWNER_STANDING_LAB)
 			identity->owner = owner;
-		if (instance_is_current(&present->instance))
+		if (instance_runs(&present->instance, item->algorithm))
 			continue;
 		if (controller_replace(present, item->algorithm, settings, identity->owner))
 			return -1;

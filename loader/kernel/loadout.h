@@ -5,7 +5,7 @@
 
 #include "kernel/controller.h"
 
-#define LOADOUT_MAX 16
+#define LOADOUT_MAX 64
 
 struct loadout_item {
 	const struct algorithm *algorithm;
@@ -20,6 +20,8 @@ struct loadout {
 	size_t count;
 };
 
+int loadout_put(struct loadout *loadout, const struct algorithm *algorithm);
+/* By its name, or the path of its object file. */
 int loadout_add(struct loadout *loadout, const char *name);
 /* Reno, DECbit and Scalable. */
 void loadout_add_main(struct loadout *loadout);

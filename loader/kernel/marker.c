@@ -38,6 +38,7 @@ static const struct filter role_filters[ROLES][2] = {
 	[ROLE_GUARD] = { { .role = FILTER_GUARD } },
 	[ROLE_QUENCH] = { { .role = FILTER_QUENCH_IN, .ingress = true },
 			  { .role = FILTER_QUENCH } },
+	[ROLE_ECHO] = { { .role = FILTER_ECHO } },
 	[ROLE_HEED] = { { .role = FILTER_HEED, .ingress = true } },
 };
 
@@ -193,8 +194,6 @@ int marker_attach(const struct link *link, const struct algorithm *algorithm,
 	bool same = found > 0 && instance_is(&marker->instance, algorithm);
 	struct settings all = {};
 	struct bpf_object *object;
-	const void *bytes;
-	size_t size;
 	u64 shape;
 
 	if (same && instance_is_current(&marker->instance) && marker_is_whole(marker)) {
@@ -211,11 +210,10 @@ int marker_attach(const struct link *link, const struct algorithm *algorithm,
 	if (status)
 		return -1;
 	settings_merge(&all, settings);
-	bytes = algorithm->object(&size);
-	object = object_load(KNEE_PREFIX "marker", bytes, size);
+	object = object_load(KNEE_PREFIX "marker", algorithm->bytes, algorithm->size);
 	if (!object)
 		return -1;
-	status = instance_create(object, algorithm, &all, owner, &marker->instance);
+	status = instance_create(object, -1, algorithm, &all, owner, &marker->instance);
 	if (!status) {
 		marker->instance.control->link_shape = shape;
 		status = install(object, marker);
@@ -264,15 +262,6 @@ u64 marker_rate_bps(const struct marker *marker)
 	return ((const struct knee_link_params *)marker->instance.control->params)->rate_bps;
 }
 
-static u32 value_size(int map_fd)
-{
-	struct bpf_map_info info = {};
-	u32 size = sizeof(info);
-
-	bpf_obj_get_info_by_fd(map_fd, &info, &size);
-	return info.value_size;
-}
-
 int marker_read_stats(const struct marker *marker, struct knee_marker_stats *stats)
 {
 	int fd = bpf_map_get_fd_by_id(marker->instance.control->state_map_id), code;
@@ -281,7 +270,7 @@ int marker_read_stats(const struct marker *marker, struct knee_marker_stats *sta
 
 	if (fd < 0)
 		return fail_code(fd, "cannot read the marker on %s", marker->link.name);
-	state = memory_zeroed(1, value_size(fd) + KNEE_MARKER_STATS_OFFSET + sizeof(*stats));
+	state = memory_zeroed(1, object_value_size(fd) + KNEE_MARKER_STATS_OFFSET + sizeof(*stats));
 	code = bpf_map_lookup_elem_flags(fd, &zero, state, BPF_F_LOCK);
 	memcpy(stats, state + KNEE_MARKER_STATS_OFFSET, sizeof(*stats));
 	free(state);
@@ -309,7 +298,7 @@ long marker_read_sources(const struct marker *marker, struct marker_source **sou
 	*sources = NULL;
 	if (fd < 0)
 		return 0;
-	size = value_size(fd);
+	size = object_value_size(fd);
 	count = object_read_table(map_id, sizeof(struct knee_source_key), size, &keys, &values);
 	close(fd);
 	if (count < 0)

@@ -11,17 +11,29 @@
 
 #include "base/memory.h"
 #include "kernel/host.h"
+#include "kernel/refusal.h"
 
 #define TABLE_BATCH 1024U
+#define LOG_BYTES ((16U << 20) - 1)
+
+static bool verbose;
+static char first_warning[200];
 
 static int print_libbpf(enum libbpf_print_level level, const char *format, va_list args)
 {
-	return level == LIBBPF_DEBUG ? 0 : vfprintf(stderr, format, args);
+	if (verbose)
+		return level == LIBBPF_DEBUG ? 0 : vfprintf(stderr, format, args);
+	if (level == LIBBPF_WARN && !*first_warning) {
+		vsnprintf(first_warning, sizeof(first_warning), format, args);
+		first_warning[strcspn(first_warning, "\n")] = '\0';
+	}
+	return 0;
 }
 
-void object_set_verbose(bool verbose)
+void object_set_verbose(bool on)
 {
-	libbpf_set_print(verbose ? print_libbpf : NULL);
+	verbose = on;
+	libbpf_set_print(print_libbpf);
 }
 
 /* Returns a descriptor of the machine's own map of that name and size, or -1 if it has none. */
@@ -63,19 +75,28 @@ static int load_sharing_mailbox(struct bpf_object *object)
 	return code;
 }
 
+/* libbpf asks the kernel for a log only after a refusal, so the buffer's pages are seldom touched.
+ */
 struct bpf_object *object_load(const char *name, const void *bytes, size_t size)
 {
-	LIBBPF_OPTS(bpf_object_open_opts, options, .object_name = name);
-	struct bpf_object *object = bpf_object__open_mem(bytes, size, &options);
-	int code = object ? load_sharing_mailbox(object) : -errno;
+	char *log = verbose ? NULL : memory_zeroed(1, LOG_BYTES);
+	LIBBPF_OPTS(bpf_object_open_opts, options, .object_name = name, .kernel_log_buf = log,
+		    .kernel_log_size = log ? LOG_BYTES : 0);
+	struct bpf_object *object;
+	int code;
 
+	*first_warning = '\0';
+	object = bpf_object__open_mem(bytes, size, &options);
+	code = object ? load_sharing_mailbox(object) : -errno;
+	if (code && !(log && refusal_explain(log)))
+		error_set(
+			false, 0,
+			"the kernel refused the program (%s); `knee doctor` says what is missing, and -v shows libbpf's log",
+			*first_warning ? text_trim(first_warning) : strerror(-code));
+	free(log);
 	if (!code)
 		return object;
 	bpf_object__close(object);
-	error_set(
-		false, 0,
-		"the kernel refused the program (%s); `knee doctor` says what is missing, and -v shows libbpf's log",
-		strerror(-code));
 	return NULL;
 }
 
@@ -90,6 +111,14 @@ u32 object_id_of_map(int fd)
 	u32 size = sizeof(info);
 
 	return fd < 0 || bpf_obj_get_info_by_fd(fd, &info, &size) ? 0 : info.id;
+}
+
+u32 object_value_size(int map_fd)
+{
+	struct bpf_map_info info = {};
+	u32 size = sizeof(info);
+
+	return map_fd < 0 || bpf_obj_get_info_by_fd(map_fd, &info, &size) ? 0 : info.value_size;
 }
 
 u32 object_map_id(struct bpf_object *object, const char *name)
@@ -113,24 +142,25 @@ void *object_map_section(struct bpf_object *object, const char *section, size_t 
 	return memory;
 }
 
-int instance_create(struct bpf_object *object, const struct algorithm *algorithm,
+int instance_create(struct bpf_object *object, int control_fd, const struct algorithm *algorithm,
 		    const struct settings *settings, enum knee_owner owner,
 		    struct instance *instance)
 {
-	struct knee_control *control =
-		object_map_section(object, KNEE_CONTROL_SECTION, sizeof(*control));
 	bool controller = algorithm->kind == KNEE_CONTROLLER;
+	struct knee_control *control;
 
+	if (control_fd < 0)
+		control_fd = bpf_object__find_map_fd_by_name(object, KNEE_CONTROL_SECTION);
+	control = map_shared(control_fd, sizeof(*control));
 	if (!control)
-		return -1;
-	*instance = (struct instance){ object_map_id(object, KNEE_CONTROL_SECTION), control,
-				       algorithm };
+		return fail_code(errno, "cannot map the program's control block");
+	*instance = (struct instance){ object_id_of_map(control_fd), control, algorithm };
 	settings_defaults(algorithm, control->params);
 	settings_apply(settings, algorithm, control->params);
 	control->table_map_id = object_map_id(object, controller ? "knee_flows" : "knee_sources");
 	control->rings_map_id = object_map_id(object, "knee_rings");
 	control->state_map_id = object_map_id(object, controller ? "knee_totals" : "knee_state");
-	control->build = algorithm_build(algorithm);
+	control->build = algorithm->build;
 	control->identity.owner = owner;
 	control->identity.layout = KNEE_LAYOUT;
 	control->identity.kind = algorithm->kind;
@@ -164,7 +194,11 @@ bool instance_open(u32 map_id, struct instance *instance)
 	}
 	if (identity->layout == KNEE_LAYOUT && info.value_size >= sizeof(*instance->control)) {
 		error_hold(true);
-		instance->algorithm = algorithm_find(identity->kind, instance_name(instance).s);
+		instance->algorithm =
+			identity->kind == KNEE_CONTROLLER ?
+				catalog_adopt(&instance->control->description, identity->plain,
+					      instance->control->build) :
+				catalog_find(KNEE_MARKER, instance_name(instance).s);
 		error_hold(false);
 	}
 	return true;
@@ -180,9 +214,9 @@ void instance_close(struct instance *instance)
 struct text instance_name(const struct instance *instance)
 {
 	const struct knee_identity *identity = &instance->control->identity;
-	struct text name =
-		text_format("%s%.*s", identity->kind == KNEE_CONTROLLER ? KNEE_PREFIX : "",
-			    KNEE_NAME_SIZE, identity->name);
+	struct text name = text_format(
+		"%s%.*s", identity->kind == KNEE_CONTROLLER && !identity->plain ? KNEE_PREFIX : "",
+		KNEE_NAME_SIZE, identity->name);
 
 	text_make_printable(name.s);
 	return name;
@@ -190,16 +224,23 @@ struct text instance_name(const struct instance *instance)
 
 bool instance_is(const struct instance *instance, const struct algorithm *algorithm)
 {
-	const struct knee_identity *identity = &instance->control->identity;
+	return instance->control->identity.kind == algorithm->kind &&
+	       !strcmp(instance_name(instance).s, algorithm_full_name(algorithm).s);
+}
 
-	return identity->kind == algorithm->kind &&
-	       !strncmp(identity->name, algorithm->name, sizeof(identity->name));
+bool instance_runs(const struct instance *instance, const struct algorithm *algorithm)
+{
+	return instance->algorithm && instance->control->build == algorithm->build;
 }
 
 bool instance_is_current(const struct instance *instance)
 {
-	return instance->algorithm &&
-	       instance->control->build == algorithm_build(instance->algorithm);
+	const struct algorithm *algorithm = instance->algorithm;
+
+	EACH_ALGORITHM(own)
+		if (algorithm_same(own, algorithm) && catalog_is_built_in(own->name))
+			return instance_runs(instance, own);
+	return algorithm;
 }
 
 void instance_read_settings(const struct instance *instance, struct settings *settings)
@@ -209,8 +250,7 @@ void instance_read_settings(const struct instance *instance, struct settings *se
 	for (const struct param *param = instance->algorithm->params; param->name; param++) {
 		u64 value = instance->control->params[param->index];
 
-		/* Another build may have had a wider range. */
-		if (param->choices || (value >= param->min && value <= param->max))
+		if (value != param->initial || param->automatic)
 			settings_put(settings, instance->algorithm, param->name, value);
 	}
 }

@@ -24,12 +24,15 @@ void object_close(struct bpf_object *object);
 /* 0 if the object has no such map. */
 u32 object_map_id(struct bpf_object *object, const char *name);
 u32 object_id_of_map(int fd);
+/* 0 on failure. */
+u32 object_value_size(int map_fd);
 
 /* Maps a data section, which then outlives the object. NULL on failure. */
 void *object_map_section(struct bpf_object *object, const char *section, size_t size);
 
-/* Fills in a new object's control block: its identity, its maps, and defaults, then settings. */
-int instance_create(struct bpf_object *object, const struct algorithm *algorithm,
+/* Fills in a new object's control block: its identity, its maps, and defaults, then settings. The
+ * block is the object's own if control_fd is -1. */
+int instance_create(struct bpf_object *object, int control_fd, const struct algorithm *algorithm,
 		    const struct settings *settings, enum knee_owner owner,
 		    struct instance *instance);
 /* Returns whether that map is a control block. */
@@ -39,9 +42,12 @@ void instance_close(struct instance *instance);
 struct text instance_name(const struct instance *instance);
 /* Whether it is an instance of that algorithm, in any layout. */
 bool instance_is(const struct instance *instance, const struct algorithm *algorithm);
-/* Whether it runs the very object that this build would load. */
+/* Whether it runs that very object. */
+bool instance_runs(const struct instance *instance, const struct algorithm *algorithm);
+/* Whether it can be read and, if it is built in, is this build's. */
 bool instance_is_current(const struct instance *instance);
-/* Adds its parameters as they are now, or nothing if its layout is another build's. */
+/* Adds the parameters that are not at their defaults, or nothing if its layout is another build's.
+ */
 void instance_read_settings(const struct instance *instance, struct settings *settings);
 /* Fails if the layout is another build's. */
 int instance_require_layout(const struct instance *instance);

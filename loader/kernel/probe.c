@@ -44,11 +44,10 @@ static int try_controllers(void)
 	if (host_lock())
 		return -1;
 	status = controllers_unregister_owned(KNEE_OWNER_RUN);
-	for (const struct algorithm *algorithm = algorithms; algorithm->name && !status;
-	     algorithm++) {
+	EACH_ALGORITHM(algorithm) {
 		struct controller controller;
 
-		if (algorithm->kind != KNEE_CONTROLLER)
+		if (status || algorithm->kind != KNEE_CONTROLLER)
 			continue;
 		status = controller_load(algorithm, &none, KNEE_OWNER_RUN, &controller);
 		if (!status)
@@ -64,7 +63,7 @@ static int try_controllers(void)
 
 static int try_markers(const struct link *link)
 {
-	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++) {
+	EACH_ALGORITHM(algorithm) {
 		struct settings settings = {};
 		struct marker marker;
 		int status;

@@ -35,9 +35,8 @@ u64 registry_fingerprint(const struct scenario *scenario)
 	for (size_t i = 0; i < scenario->settings.count; i++) {
 		const struct setting *setting = &scenario->settings.items[i];
 
-		hash += meter_random(
-			meter_random((u64)(setting->algorithm - algorithms), setting->param->index),
-			setting->value);
+		hash += meter_random(meter_random(setting->algorithm->build, setting->param->index),
+				     setting->value);
 	}
 	return hash;
 }

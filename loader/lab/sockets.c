@@ -35,7 +35,7 @@ static int check_controller(const char *cc)
 	if (!status)
 		return 0;
 	host_read_sysctl("net/ipv4/tcp_available_congestion_control", available, sizeof(available));
-	if (algorithm_find(KNEE_CONTROLLER, cc))
+	if (catalog_find(KNEE_CONTROLLER, cc))
 		text_append(advice, sizeof(advice), "; knee's is " KNEE_PREFIX "%s", cc);
 	return fail_usage("this kernel has no controller named '%s' (it has %s)%s", cc, available,
 			  *advice ? advice : "; `knee list` shows knee's");

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "kernel/tcp_info.h"
 #include "lab/workload.h"
 
 #define CHUNK_BYTES (256U << 10)
@@ -20,32 +21,18 @@
 
 static void sample(struct flow *flow)
 {
-	struct flow_sample *sample = &flow->state.sample;
+	struct knee_flow raw = { .id = flow->state.sample.id, .ends = flow->state.sample.ends };
+	struct tcp_info_counts counts = tcp_info_query(flow->sender, &raw);
 	/* The kernel counts the SYN as one segment and one byte, on the side that opened. */
 	u32 handshake = flow->sender == flow->client;
-	struct tcp_info info = {};
-	socklen_t size = sizeof(info);
 
-	if (getsockopt(flow->sender, IPPROTO_TCP, TCP_INFO, &info, &size) ||
-	    !info.tcpi_data_segs_out)
+	if (!counts.packets)
 		return;
-	sample->feedback =
-		info.tcpi_options & TCPI_OPT_ECN ? KNEE_FEEDBACK_CLASSIC : KNEE_FEEDBACK_NONE;
-	sample->ca_state = info.tcpi_ca_state;
-	sample->cwnd = info.tcpi_snd_cwnd;
-	sample->ssthresh = info.tcpi_snd_ssthresh;
-	sample->in_flight =
-		info.tcpi_unacked - info.tcpi_sacked - info.tcpi_lost + info.tcpi_retrans;
-	sample->mss = info.tcpi_snd_mss;
-	sample->rtt_ms = info.tcpi_rtt / 1e3;
-	sample->delivery_rate_bps = 8 * (double)info.tcpi_delivery_rate;
-	sample->bytes_acked = excess_u64(info.tcpi_bytes_acked, handshake);
-	sample->acked = excess_u64(info.tcpi_delivered, handshake);
-	sample->marked = info.tcpi_delivered_ce;
-	sample->mark_rate = (double)sample->marked / (double)max_u64(sample->acked, 1);
-	sample->retrans = info.tcpi_total_retrans;
-	flow->state.packets = info.tcpi_data_segs_out;
-	flow->state.duplicates = info.tcpi_dsack_dups;
+	raw.bytes_acked = excess_u64(raw.bytes_acked, handshake);
+	raw.acked = excess_u64(raw.acked, handshake);
+	sample_from_flow(&flow->state.sample, &raw, flow->planned->group->cc);
+	flow->state.packets = counts.packets;
+	flow->state.duplicates = counts.duplicates;
 }
 
 static void set_option(int fd, int level, int name, u64 value)

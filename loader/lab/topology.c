@@ -123,20 +123,37 @@ static int attach_here(const char *name, const char *program)
 	struct link link;
 	int status = netlink_find_link(name, &link) ?
 			     -1 :
-			     marker_attach(&link, algorithm_find(KNEE_MARKER, program),
+			     marker_attach(&link, catalog_find(KNEE_MARKER, program),
 					   &(struct settings){}, KNEE_OWNER_RUN, &marker);
 
 	marker_close(&marker);
 	return status;
 }
 
+static bool needs_echo(const struct scenario *scenario)
+{
+	for (const struct group *group = scenario->groups;
+	     group < scenario->groups + scenario->group_count; group++)
+		if (scenario_algorithm(group->cc) && !scenario_algorithm(group->receiver))
+			return true;
+	return false;
+}
+
+/* Reverse flows leave the receiver by eth0 alone. */
 static int equip_hosts(const struct topology *topology)
 {
-	if (!scenario_has_role(topology->scenario, ROLE_QUENCH))
-		return 0;
-	if (NETNS_CALL(topology->sender, attach_here(DELAY_DEVICE, "heed")))
+	const struct scenario *scenario = topology->scenario;
+
+	if (scenario_has_role(scenario, ROLE_QUENCH) &&
+	    (NETNS_CALL(topology->sender, attach_here(DELAY_DEVICE, "heed")) ||
+	     NETNS_CALL(topology->receiver, attach_here("eth0", "heed"))))
 		return -1;
-	return NETNS_CALL(topology->receiver, attach_here("eth0", "heed"));
+	if (!needs_echo(scenario))
+		return 0;
+	for (size_t i = 0; i < scenario->router_count; i++)
+		if (NETNS_CALL(topology->sender, attach_here(text_format("eth%zu", i).s, "echo")))
+			return -1;
+	return NETNS_CALL(topology->receiver, attach_here("eth0", "echo"));
 }
 
 int topology_build(struct topology *topology, const struct scenario *scenario,

@@ -6,7 +6,7 @@
 #include "report/page.h"
 #include "reproduce/check.h"
 
-#define EXPERIMENT_MAX_SCENARIOS 2
+#define EXPERIMENT_MAX_SCENARIOS 3
 
 /* The runs of each scenario, in order, with their series loaded. */
 struct evidence {
@@ -16,7 +16,7 @@ struct evidence {
 struct experiment {
 	const char *name;
 	const char *summary;
-	const char *scenarios[EXPERIMENT_MAX_SCENARIOS]; /* the second may be NULL */
+	const char *scenarios[EXPERIMENT_MAX_SCENARIOS]; /* all but the first may be NULL */
 	void (*judge)(const struct evidence *evidence, struct checks *checks);
 	void (*draw)(const struct evidence *evidence, struct page *page);
 	bool slow;	    /* left out of --quick unless it is named */
@@ -25,7 +25,7 @@ struct experiment {
 
 extern const struct experiment kelly_table1, kelly_table2, kelly_ramp, kelly_rtt, kelly_response,
 	decbit_knee, decbit_case1, decbit_case2, decbit_policies, mathis, slow_start, nagle,
-	collapse, collapse_cures, guard, tahoe_reno;
+	collapse, collapse_cures, guard, tahoe_reno, avq;
 
 /* Ends at NULL. */
 extern const struct experiment *const experiments[];

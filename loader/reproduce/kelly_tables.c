@@ -47,7 +47,7 @@ static void judge(const struct published *table, const struct evidence *evidence
 		struct text name = text_format("%g %s%s", table->key_of(run), table->key_name,
 					       table->key_of(run) == 1 ? "" : "s");
 
-		while (row->key && row->key != table->key_of(run))
+		while (row->key > 0 && row->key != table->key_of(run))
 			row++;
 		check_add(checks, run, text_format("%s: marking rate", name.s).s, row->mark_rate,
 			  record_number(run, "/link/mark_rate"), WITHIN_SHARE, 0.1);
@@ -71,7 +71,7 @@ static void add_pair(struct plot *plot, const struct published *table,
 	struct curve *curve =
 		plot_curve(plot, text_format("%s, published", name).s, CURVE_DASHED, colour);
 
-	for (const struct row *row = table->rows; row->key; row++)
+	for (const struct row *row = table->rows; row->key > 0; row++)
 		plot_point(curve, row->key, *(const double *)((const char *)row + member));
 	curve = plot_curve(plot, text_format("%s, measured", name).s, CURVE_POINTS, colour);
 	EACH_RUN(run, evidence->runs[0])

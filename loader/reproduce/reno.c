@@ -124,9 +124,9 @@ static struct falls falls_of(const struct record *run)
 	for (size_t i = 1; i < curve.count; i++) {
 		double before = curve.items[i - 1].y, now = curve.items[i].y;
 
-		if (now < before && !peak && curve.items[i].x > record_number(run, "/warmup_s"))
+		if (now < before && peak == 0 && curve.items[i].x > record_number(run, "/warmup_s"))
 			peak = before;
-		if (now > before && peak) {
+		if (now > before && peak > 0) {
 			sum = (struct falls){ sum.count + 1, sum.trough + before,
 					      sum.share + before / peak };
 			peak = 0;

@@ -34,12 +34,20 @@ void trial_close(struct trial *trial)
 
 u64 trial_length_ns(const struct trial *trial)
 {
-	return study_length_ns(&trial->studies[0]) + study_length_ns(&trial->studies[1]);
+	u64 length_ns = 0;
+
+	EACH_SCENARIO(i, trial)
+		length_ns += study_length_ns(&trial->studies[i]);
+	return length_ns;
 }
 
 size_t trial_run_count(const struct trial *trial)
 {
-	return trial->studies[0].runs.count + trial->studies[1].runs.count;
+	size_t count = 0;
+
+	EACH_SCENARIO(i, trial)
+		count += trial->studies[i].runs.count;
+	return count;
 }
 
 struct text trial_shortening(const struct trial *trial)

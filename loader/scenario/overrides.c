@@ -44,7 +44,7 @@ static void follow_rate(struct scenario *scenario, struct router *router)
 {
 	struct settings rates = {};
 
-	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++)
+	EACH_ALGORITHM(algorithm)
 		settings_put(&rates, algorithm, "rate", router->rate_bps);
 	settings_update(&router->settings, &rates);
 	if (scenario->router_count == 1)

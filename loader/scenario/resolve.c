@@ -24,9 +24,9 @@ static struct lineup markers_of(const struct scenario *scenario, const struct ro
 	if (router->marker_chosen)
 		return router->markers;
 	if (uses_controller(scenario, KNEE_PREFIX "scalable"))
-		return (struct lineup){ { algorithm_find(KNEE_MARKER, "vq") } };
+		return (struct lineup){ { catalog_find(KNEE_MARKER, "vq") } };
 	if (uses_controller(scenario, KNEE_PREFIX "decbit"))
-		return (struct lineup){ { algorithm_find(KNEE_MARKER, "decbit") } };
+		return (struct lineup){ { catalog_find(KNEE_MARKER, "decbit") } };
 	return (struct lineup){};
 }
 

@@ -74,7 +74,7 @@ int scenario_parse_cc(const char *text, char cc[KNEE_NAME_SIZE])
 	for (char *at = lower.s; *at; at++)
 		if (*at >= 'A' && *at <= 'Z')
 			*at = (char)(*at - 'A' + 'a');
-	if (text_starts_with(lower.s, KNEE_PREFIX) && !algorithm_find(KNEE_CONTROLLER, lower.s))
+	if (text_starts_with(lower.s, KNEE_PREFIX) && !catalog_find(KNEE_CONTROLLER, lower.s))
 		return -1;
 	if (!length || length >= KNEE_NAME_SIZE ||
 	    strspn(lower.s, "abcdefghijklmnopqrstuvwxyz0123456789_-.") != length)
@@ -90,6 +90,9 @@ int scenario_parse_marker(const char *text, struct router *router)
 	router->marker_chosen = true;
 	if (lineup_parse(text, &router->markers))
 		return -1;
+	if (router->markers.roles[ROLE_ECHO])
+		return fail_usage(
+			"echo is for senders, and the lab gives it to them if a receiver is not knee's");
 	if (router->markers.roles[ROLE_HEED])
 		return fail_usage(
 			"heed is for senders, and the lab gives it to them if a router has quench");
@@ -118,7 +121,7 @@ int scenario_add_flows(struct scenario *scenario, const char *text)
 
 const struct algorithm *scenario_algorithm(const char *cc)
 {
-	return text_starts_with(cc, KNEE_PREFIX) ? algorithm_find(KNEE_CONTROLLER, cc) : NULL;
+	return text_starts_with(cc, KNEE_PREFIX) ? catalog_find(KNEE_CONTROLLER, cc) : NULL;
 }
 
 void scenario_params(const struct scenario *scenario, const struct algorithm *algorithm,

@@ -4,7 +4,7 @@
 #include <arpa/inet.h>
 #include <string.h>
 
-#include "algo/algorithm.h"
+#include "algo/catalog.h"
 
 static int parse_address(struct flow_test *test, const char *text)
 {
@@ -44,7 +44,7 @@ int flow_filter_add(struct flow_filter *filter, enum flow_test_kind kind, enum f
 			return -1;
 		test.port = (u16)port;
 	} else {
-		algorithm = algorithm_find(KNEE_CONTROLLER, value);
+		algorithm = catalog_find(KNEE_CONTROLLER, value);
 		if (!algorithm)
 			return -1;
 		text_copy(test.cc, sizeof(test.cc), algorithm_full_name(algorithm).s);

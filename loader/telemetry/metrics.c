@@ -109,7 +109,7 @@ static void put_histogram(FILE *out, enum census_measure measure, const struct c
 
 static void put_controllers(FILE *out, const struct census *census)
 {
-	for (size_t i = 0; i < CENSUS_GAUGES + CENSUS_COUNTERS; i++) {
+	for (size_t i = 0; i < (size_t)CENSUS_GAUGES + CENSUS_COUNTERS; i++) {
 		bool gauge = i < CENSUS_GAUGES;
 		const struct family *family = gauge ? &gauges[i] : &counters[i - CENSUS_GAUGES];
 

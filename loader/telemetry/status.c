@@ -13,6 +13,7 @@ static bool put_instance(struct json_object *object, const struct instance *inst
 {
 	static const char *const owners[] = { "user", "lab", "lab", "daemon" };
 	u32 owner = instance->control->identity.owner;
+	char settings[1024] = "";
 
 	json_put_text(object, "name", instance_name(instance).s);
 	json_put_text(object, "owner", owner < ARRAY_SIZE(owners) ? owners[owner] : "unknown");
@@ -23,6 +24,11 @@ static bool put_instance(struct json_object *object, const struct instance *inst
 	}
 	settings_put_json(json_put_object(object, "params"), instance->algorithm,
 			  instance->control->params);
+	for (const struct param *param = instance->algorithm->params; param->name; param++)
+		text_append(settings, sizeof(settings), "%s%s=%s", *settings ? " " : "",
+			    param->name,
+			    param_format(param, instance->control->params[param->index]).s);
+	json_put_text(object, "settings", settings);
 	return true;
 }
 

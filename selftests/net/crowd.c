@@ -21,7 +21,7 @@
 
 static int connect_to(long number, uint16_t port, const char *cc)
 {
-	uint32_t spread = cc ? (uint32_t)(getpid() % 60000 * 64 + number / PER_ADDRESS) : 0;
+	uint32_t spread = cc ? (uint32_t)(getpid() % 60000 * 64L + number / PER_ADDRESS) : 0;
 	struct sockaddr_in peer = { AF_INET, htons(port), { htonl(INADDR_LOOPBACK + spread) } };
 	int fd = socket(AF_INET, SOCK_STREAM, 0);
 

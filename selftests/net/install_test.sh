@@ -29,7 +29,7 @@ test_uninstall_removes_what_install_put_and_no_more() {
 		same "$(stat -c %a "$stage/usr/local/$file")" 644
 	done
 	same "$("$stage/usr/local/bin/knee" --version)" "$(knee --version)"
-	diff -r "$ROOT/include/knee" "$stage/usr/local/include/knee"
+	diff -r -x bpf "$ROOT/include/knee" "$stage/usr/local/include/knee"
 	cmp "$ROOT/docs/knee.conf.example" "$stage/etc/knee.conf"
 	has "$stage/usr/local/lib/systemd/system/knee.service" \
 		'^ExecStart="/usr/local/bin/knee" daemon --config "/etc/knee.conf"$'

@@ -56,7 +56,7 @@ TEST(a_marker_of_another_layout)
 
 TEST(a_controller_of_another_layout)
 {
-	const struct algorithm *fixed = algorithm_find(KNEE_CONTROLLER, "fixed");
+	const struct algorithm *fixed = catalog_find(KNEE_CONTROLLER, "fixed");
 	const struct settings none = {};
 	struct loadout loadout = {};
 	struct controllers all;

@@ -8,13 +8,13 @@
 
 KNEE_INLINE void default_params(enum knee_kind kind, const char *name, void *params)
 {
-	settings_defaults(algorithm_find(kind, name), params);
+	settings_defaults(catalog_find(kind, name), params);
 }
 
 /* Anything that `knee set` would accept, with the ends of each range often. */
 KNEE_INLINE void random_params(enum knee_kind kind, const char *name, void *params)
 {
-	for (const struct param *param = algorithm_find(kind, name)->params; param->name; param++) {
+	for (const struct param *param = catalog_find(kind, name)->params; param->name; param++) {
 		u64 max = param->max, pick = random_between(0, 3);
 
 		while (param->choices && param->choices[max + 1])

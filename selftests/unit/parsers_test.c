@@ -60,7 +60,7 @@ TEST(every_default_and_limit_in_the_table_is_accepted)
 	size_t count = 0;
 	u64 value;
 
-	for (const struct algorithm *algorithm = algorithms; algorithm->name; algorithm++) {
+	EACH_ALGORITHM(algorithm) {
 		for (const struct param *param = algorithm->params; param->name; param++, count++) {
 			assert_works(param_parse(param, param_format(param, param->min).s, &value));
 			assert_works(param_parse(param, param_format(param, param->max).s, &value));

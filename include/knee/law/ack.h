@@ -15,6 +15,7 @@ struct knee_ack {
 	u32 rtt_us; /* at least 1 */
 	u32 used;   /* how much of its window the sender lately had use for */
 	u32 receiver_window;
+	u32 last_rtt_us; /* the latest sample, where rtt_us is smoothed; for window laws only */
 };
 
 #endif

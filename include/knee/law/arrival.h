@@ -30,6 +30,7 @@ struct knee_arrival {
 	u32 bytes;	/* on the wire, below 2^20 */
 	u32 segments;	/* at least 1 */
 	bool droppable; /* a signal would drop this packet, and it would not use the link */
+	bool deaf;	/* a signal would do nothing to it */
 };
 
 /* Below 2^39 at 1 Tbit/s. */

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * echo: on a sender's egress, sets CWR on each data packet of the flows that want every mark echoed
+ * by itself. Their controller asks TCP for that too, but TCP gives it only to new data, and only to
+ * the first of several packets that leave together.
+ */
+#define MARKER_LAW_STATE u64 /* unused */
+#include "cc/socket.h"
+#include "mark/marker.h"
+
+#define TCP_FLAGS_OFFSET 12 /* of the 16 bits that hold them */
+#define TCP_CHECKSUM_OFFSET 16
+#define TCP_FLAG_SYN 0x02
+#define TCP_FLAG_CWR 0x80
+
+KNEE_INLINE bool wants_echo(struct __sk_buff *skb)
+{
+	struct bpf_sock *any = skb->sk;
+	struct sock *sk = any ? (struct sock *)bpf_skc_to_tcp_sock(any) : NULL;
+
+	/* Under AccECN the bit is part of a counter. */
+	return sk && cc_is_knees(sk) && cc_state(sk)->mode == CC_PACED &&
+	       !(cc_tcp(sk)->ecn_flags & TCP_ECN_MODE_ACCECN);
+}
+
+/* The first write makes the header ours to change, so the second cannot fail. It leaves alone a
+ * checksum that the device is still to fill in. */
+KNEE_INLINE bool set_cwr(struct __sk_buff *skb, u32 offset, const struct packet_tcp *tcp)
+{
+	__be16 before = bpf_htons((u16)(tcp->words << 8 | tcp->flags));
+	__be16 after = before | bpf_htons(TCP_FLAG_CWR);
+
+	return !bpf_l4_csum_replace(skb, offset + TCP_CHECKSUM_OFFSET, before, after,
+				    sizeof(after)) &&
+	       !bpf_skb_store_bytes(skb, offset + TCP_FLAGS_OFFSET, &after, sizeof(after), 0);
+}
+
+SEC("tc")
+int knee_echo(struct __sk_buff *skb)
+{
+	struct marker_state *state = marker_state();
+	struct packet packet = {};
+	struct packet_tcp tcp;
+	u32 offset;
+
+	/* A tunnel's packet belongs to the socket too, but its outer header is not TCP. */
+	if (!state || !wants_echo(skb) ||
+	    !packet_read(skb, knee_control.link_header_bytes, &packet) ||
+	    packet_transport(skb, &packet, &offset) != IPPROTO_TCP ||
+	    !packet_read_tcp(skb, offset, packet_end(skb, &packet), &tcp) ||
+	    tcp.flags & TCP_FLAG_SYN)
+		return TC_ACT_UNSPEC;
+	__sync_fetch_and_add(&state->stats.seen, packet_segments(skb));
+	__sync_fetch_and_add(&state->stats.own[KNEE_ECHO_HIDDEN], packet_segments(skb) - 1);
+	if (!(tcp.flags & TCP_FLAG_CWR) && set_cwr(skb, offset, &tcp))
+		marker_count_own(state, KNEE_ECHO_SET);
+	return TC_ACT_UNSPEC;
+}

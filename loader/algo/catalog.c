@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "algo/catalog.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "algo/description.h"
+#include "algo/table.h"
+#include "base/memory.h"
+
+struct entry {
+	const struct algorithm *algorithm;
+};
+
+static struct {
+	struct entry *items;
+	size_t count;
+} published;
+
+static struct {
+	struct described {
+		struct description *description;
+	} * items;
+	size_t count;
+} adopted;
+
+static size_t built_in_count;
+static void (*discovery)(void);
+
+static struct algorithm *adopt(const struct knee_description *raw, bool plain, u64 build)
+{
+	struct description *description;
+
+	for (size_t i = 0; i < adopted.count; i++)
+		if (adopted.items[i].description->algorithm.build == build)
+			return &adopted.items[i].description->algorithm;
+	description = description_read(raw, plain);
+	if (!description)
+		return NULL;
+	description->algorithm.build = build;
+	LIST_ADD(&adopted)->description = description;
+	return &description->algorithm;
+}
+
+static struct algorithm *adopt_object(const void *bytes, size_t size,
+				      const struct knee_description *plain)
+{
+	struct knee_description own;
+	struct algorithm *algorithm;
+
+	if (!plain && description_find(bytes, size, &own))
+		return NULL;
+	algorithm = adopt(plain ? plain : &own, plain, memory_hash(bytes, size));
+	if (algorithm && !algorithm->bytes) {
+		algorithm->bytes = memcpy(memory_zeroed(1, size), bytes, size);
+		algorithm->size = size;
+	}
+	return algorithm;
+}
+
+static void open_catalog(void)
+{
+	if (published.count)
+		return;
+	for (struct algorithm *row = table; row->object; row++) {
+		const struct algorithm *algorithm = row;
+
+		row->bytes = row->object(&row->size);
+		if (row->name)
+			row->build = memory_hash(row->bytes, row->size);
+		else
+			algorithm = adopt_object(row->bytes, row->size, NULL);
+		if (algorithm)
+			LIST_ADD(&published)->algorithm = algorithm;
+	}
+	built_in_count = published.count;
+}
+
+const struct algorithm *catalog_adopt(const struct knee_description *description, bool plain,
+				      u64 build)
+{
+	return adopt(description, plain, build);
+}
+
+const struct algorithm *catalog_adopt_object(const void *bytes, size_t size,
+					     const struct knee_description *plain)
+{
+	return adopt_object(bytes, size, plain);
+}
+
+static size_t index_of(const struct algorithm *algorithm)
+{
+	size_t i = 0;
+
+	open_catalog();
+	while (algorithm && i < published.count &&
+	       !algorithm_same(published.items[i].algorithm, algorithm))
+		i++;
+	return i;
+}
+
+const struct algorithm *catalog_next(const struct algorithm *algorithm)
+{
+	size_t next = index_of(algorithm) + (algorithm != NULL);
+
+	return next < published.count ? published.items[next].algorithm : NULL;
+}
+
+void catalog_publish(const struct algorithm *algorithm)
+{
+	size_t i = index_of(algorithm);
+
+	if (i == published.count)
+		LIST_ADD(&published)->algorithm = algorithm;
+	else if (i >= built_in_count)
+		published.items[i].algorithm = algorithm;
+}
+
+static bool is_named(const struct algorithm *algorithm, enum knee_kind kind, const char *name)
+{
+	return algorithm->kind == kind && (!strcasecmp(algorithm->name, name) ||
+					   !strcasecmp(algorithm_full_name(algorithm).s, name));
+}
+
+bool catalog_is_built_in(const char *name)
+{
+	open_catalog();
+	for (size_t i = 0; i < built_in_count; i++)
+		if (!strcasecmp(published.items[i].algorithm->name, name))
+			return true;
+	return false;
+}
+
+static const struct algorithm *look_up(enum knee_kind kind, const char *name)
+{
+	EACH_ALGORITHM(algorithm)
+		if (is_named(algorithm, kind, name))
+			return algorithm;
+	return NULL;
+}
+
+const struct algorithm *catalog_find(enum knee_kind kind, const char *name)
+{
+	char known[256] = "";
+
+	if (kind == KNEE_CONTROLLER && !look_up(kind, name))
+		catalog_discover();
+	if (look_up(kind, name))
+		return look_up(kind, name);
+	EACH_ALGORITHM(algorithm)
+		if (algorithm->kind == kind)
+			text_list(known, sizeof(known), algorithm->name);
+	error_set(true, 0, "no %s is named '%.40s'; choose from %s", algorithm_kind_name(kind),
+		  name, known);
+	return NULL;
+}
+
+void catalog_set_discovery(void (*discover)(void))
+{
+	discovery = discover;
+}
+
+void catalog_discover(void)
+{
+	if (discovery)
+		discovery();
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Every algorithm that this process knows: the built-in ones, and controllers that it has met. */
+#ifndef KNEE_ALGO_CATALOG_H
+#define KNEE_ALGO_CATALOG_H
+
+#include "algo/algorithm.h"
+
+/* The first, or the one after. NULL at the end. */
+const struct algorithm *catalog_next(const struct algorithm *algorithm);
+#define EACH_ALGORITHM(each)                                              \
+	for (const struct algorithm *(each) = catalog_next(NULL); (each); \
+	     (each) = catalog_next(each))
+
+/* A controller's name may carry KNEE_PREFIX. NULL, with an error, if there is none. */
+const struct algorithm *catalog_find(enum knee_kind kind, const char *name);
+
+/*
+ * The controller that a description tells of; the same one again for the same build. It lasts as
+ * long as the process. NULL, with an error, if the description is unsound.
+ */
+const struct algorithm *catalog_adopt(const struct knee_description *description, bool plain,
+				      u64 build);
+/* The same from an object file, whose bytes it copies. A plain controller needs its description. */
+const struct algorithm *catalog_adopt_object(const void *bytes, size_t size,
+					     const struct knee_description *plain);
+/* Makes it the one that its name means. */
+void catalog_publish(const struct algorithm *algorithm);
+bool catalog_is_built_in(const char *name);
+
+/* `discover` publishes the controllers that are in the kernel. It runs when a name is not known. */
+void catalog_set_discovery(void (*discover)(void));
+void catalog_discover(void);
+
+#endif

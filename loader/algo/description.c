@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "algo/description.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/elf_file.h"
+#include "base/memory.h"
+
+#define LETTERS "abcdefghijklmnopqrstuvwxyz"
+
+int description_find(const void *bytes, size_t size, struct knee_description *description)
+{
+	struct elf_section section = elf_file_section(bytes, size, KNEE_CONTROL_SECTION);
+	struct knee_control control = {};
+
+	if (section.size)
+		memcpy(&control, (const char *)bytes + section.offset,
+		       min_u64(section.size, sizeof(control)));
+	if (control.identity.kind != KNEE_CONTROLLER)
+		return fail_usage(
+			"it describes no controller; end its source with KNEE_CONTROLLER");
+	if (control.identity.layout != KNEE_LAYOUT || section.size < sizeof(control))
+		return fail_usage(
+			"it was built for map layout %u, and this knee has %u; build it again with these headers",
+			control.identity.layout, KNEE_LAYOUT);
+	*description = control.description;
+	return 0;
+}
+
+bool description_is_name(const char *name)
+{
+	return strspn(name, LETTERS) && !name[strspn(name, LETTERS "0123456789_")];
+}
+
+/* C lets a string fill its array and leave no room for the NUL. */
+static const char *as_text(char *array, size_t size)
+{
+	array[size - 1] = '\0';
+	text_make_printable(array);
+	return array;
+}
+
+static int read_param(struct description *description, size_t i)
+{
+	struct knee_param *raw = &description->raw.params[i];
+	struct param *param = &description->algorithm.params[i];
+	char *rest, *word;
+	u64 count = 0;
+
+	if (raw->name[sizeof(raw->name) - 1] || !description_is_name(raw->name) ||
+	    algorithm_param(&description->algorithm, raw->name))
+		return fail_usage(
+			"parameter %zu needs a name of its own, of up to %d small letters, digits and _",
+			i + 1, KNEE_NAME_SIZE - 1);
+	*param = (struct param){ raw->name,
+				 raw->index,
+				 (enum unit)raw->unit,
+				 raw->initial,
+				 raw->min,
+				 raw->max,
+				 as_text(raw->summary, sizeof(raw->summary)) };
+	text_copy(description->words[i], sizeof(description->words[i]),
+		  as_text(raw->choices, sizeof(raw->choices)));
+	for (word = strtok_r(description->words[i], " ", &rest); word;
+	     word = strtok_r(NULL, " ", &rest))
+		description->choices[i][count++] = word;
+	param->choices = count ? description->choices[i] : NULL;
+	if (raw->index >= KNEE_MAX_PARAMS || raw->unit > UNIT_SIZE)
+		return fail_usage("the parameter %s has no known unit, or lies beyond the first %d",
+				  raw->name, KNEE_MAX_PARAMS);
+	if (!param_allows(param, param->initial))
+		return fail_usage("the default of %s is outside its range, %s", raw->name,
+				  param_format_range(param).s);
+	return 0;
+}
+
+static int read_all(struct description *description)
+{
+	struct knee_description *raw = &description->raw;
+	struct algorithm *algorithm = &description->algorithm;
+
+	algorithm->summary = as_text(raw->summary, sizeof(raw->summary));
+	algorithm->name = as_text(raw->name, sizeof(raw->name));
+	if (!*raw->name || (!algorithm->plain && (!description_is_name(raw->name) ||
+						  strlen(raw->name) > ALGORITHM_LONGEST_NAME)))
+		return fail_usage(
+			"'%s' cannot name a controller; use up to %zu small letters, digits and _",
+			raw->name, ALGORITHM_LONGEST_NAME);
+	for (size_t i = 0; i < KNEE_MAX_PARAMS && *raw->params[i].name; i++)
+		if (read_param(description, i))
+			return -1;
+	return 0;
+}
+
+struct description *description_read(const struct knee_description *raw, bool plain)
+{
+	struct description *description = memory_zeroed(1, sizeof(*description));
+
+	description->raw = *raw;
+	description->algorithm.kind = KNEE_CONTROLLER;
+	description->algorithm.plain = plain;
+	if (!read_all(description))
+		return description;
+	free(description);
+	return NULL;
+}

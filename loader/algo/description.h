@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A controller's description of itself, checked and made into an algorithm. */
+#ifndef KNEE_ALGO_DESCRIPTION_H
+#define KNEE_ALGO_DESCRIPTION_H
+
+#include "algo/algorithm.h"
+
+#define DESCRIPTION_MAX_CHOICES (sizeof(((struct knee_param *)0)->choices) / 2)
+
+/* The algorithm's texts point into the rest. */
+struct description {
+	struct algorithm algorithm;
+	struct knee_description raw;
+	char words[KNEE_MAX_PARAMS][sizeof(((struct knee_param *)0)->choices)];
+	const char *choices[KNEE_MAX_PARAMS][DESCRIPTION_MAX_CHOICES + 1];
+};
+
+/* Copies it out of an object file. */
+int description_find(const void *bytes, size_t size, struct knee_description *description);
+/* The caller frees it. NULL, with an error, if it is unsound. */
+struct description *description_read(const struct knee_description *raw, bool plain);
+/* Whether a controller or a parameter may be called so. */
+bool description_is_name(const char *name);
+
+#endif

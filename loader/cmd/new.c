@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "algo/catalog.h"
+#include "algo/description.h"
+#include "base/file.h"
+#include "cmd/cli.h"
+
+#define NAME_MARK "NAME"
+#define INCLUDES_MARK "@INCLUDES@"
+
+static const char *const templates[][2] = {
+#include "templates.h"
+};
+
+static const char *name;
+
+/* Quoted for the shell, and then for make. */
+static void put_include(FILE *out, const char *root, const char *folder)
+{
+	fputs(" -I'", out);
+	for (const char *at = root; *at; at++)
+		fputs(*at == '\'' ? "'\\''" :
+		      *at == '$'  ? "$$" :
+		      *at == '#'  ? "\\#" :
+				    (char[]){ *at, 0 },
+		      out);
+	fprintf(out, "/%s'", folder);
+}
+
+/* The headers lie above the program, installed or in a checkout. */
+static int find_root(struct path *root, bool *installed)
+{
+	*root = (struct path){};
+	if (readlink("/proc/self/exe", root->s, sizeof(root->s) - 1) > 0) {
+		for (char *slash; (slash = strrchr(root->s, '/'));) {
+			*slash = '\0';
+			*installed = file_exists(
+				file_path(root->s, "include/knee/bpf/cc/window_law.h").s);
+			if (*installed || file_exists(file_path(root->s, "bpf/cc/window_law.h").s))
+				return 0;
+		}
+	}
+	return fail(
+		"cannot find knee's headers beside the program; install it with `make install` or the package");
+}
+
+static int write_template(const char *file_name, const char *text, const char *root, bool installed)
+{
+	FILE *out = file_create(name, file_name);
+
+	if (!out)
+		return -1;
+	while (*text) {
+		if (text_starts_with(text, NAME_MARK)) {
+			fputs(name, out);
+			text += strlen(NAME_MARK);
+		} else if (text_starts_with(text, INCLUDES_MARK)) {
+			put_include(out, root, "include");
+			put_include(out, root, installed ? "include/knee/bpf" : "bpf");
+			if (!installed)
+				put_include(out, root, "vmlinux");
+			text += strlen(INCLUDES_MARK);
+		} else {
+			fputc(*text++, out);
+		}
+	}
+	return file_close(out, file_name);
+}
+
+static int run(void)
+{
+	struct path root;
+	bool installed;
+
+	if (!name)
+		return fail_usage("name the controller, as in `knee new mine`");
+	if (!description_is_name(name) || strlen(name) > ALGORITHM_LONGEST_NAME ||
+	    text_starts_with(name, KNEE_PREFIX))
+		return fail_usage(
+			"'%.40s' cannot name a controller; use up to %zu small letters, digits and _, with a letter first and no " KNEE_PREFIX,
+			name, ALGORITHM_LONGEST_NAME);
+	if (catalog_is_built_in(name))
+		return fail_usage("knee has a %s of its own; choose another name", name);
+	if (find_root(&root, &installed) || file_make_folder(name))
+		return -1;
+	for (size_t i = 0; i < ARRAY_SIZE(templates); i++) {
+		const char *own = templates[i][0];
+		bool named = text_starts_with(own, NAME_MARK);
+
+		if (write_template(text_format("%s%s", named ? name : "",
+					       named ? own + strlen(NAME_MARK) : own)
+					   .s,
+				   templates[i][1], root.s, installed))
+			return -1;
+	}
+	cli_note(
+		"wrote %s/%s.bpf.c and its Makefile; next: cd %s && make && sudo knee load ./%s.bpf.o",
+		name, name, name, name);
+	return 0;
+}
+
+static int option(int key, const char *value)
+{
+	if (name)
+		return cli_extra_argument(value);
+	name = value;
+	return 0;
+}
+
+const struct command cmd_new = {
+	.name = "new",
+	.summary = "Start a controller of your own, in a new folder",
+	.arguments = "NAME",
+	.option = option,
+	.run = run,
+};

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* knee's adaptive marker against its own targets, and beside the other ways to fill a link. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "report/series.h"
+#include "reproduce/experiment.h"
+#include "scenario/scenario.h"
+
+#define KELLYS_RATE_BPS 30e6
+#define SETTLING_S 10
+/* For one second of a run, which scatters more than a whole one. */
+#define SETTLED_UTILIZATION 0.88
+#define SETTLED_DELAY_MS 1.5
+
+static struct text contender_of(const struct record *run)
+{
+	const char *marker = record_text(run, "/link/marker");
+
+	return text_format("%s, %s", record_text(run, "/flows/0/cc"),
+			   strcmp(marker, "none") != 0 ? marker : "drop-tail");
+}
+
+static double delay_ms(const struct record *run)
+{
+	return record_number(run, "/link/queue_delay_ms/mean");
+}
+
+static void judge_link(const struct record *run, struct checks *checks)
+{
+	double flows = experiment_forward_flows(run),
+	       rate_bps = record_number(run, "/link/rate_bps");
+	double packet_ms = 8e3 * (record_number(run, "/mss") + SCENARIO_WIRE_OVERHEAD) / rate_bps;
+	bool kellys = rate_bps == KELLYS_RATE_BPS;
+
+	check_add(checks, run,
+		  text_format("avq, %g Mbit/s, %.0f ms, %g flow%s: used", rate_bps / 1e6,
+			      record_flow(run, 0, "base_rtt_ms"), flows, flows == 1 ? "" : "s")
+			  .s,
+		  NAN, record_number(run, "/link/utilization"), AT_LEAST,
+		  flows == 1 ? 0.7 :
+		  flows < 8  ? 0.88 :
+			       0.9);
+	check_add(checks, run, "  mean queue delay, ms", NAN, delay_ms(run),
+		  flows == 1 ? UNBOUND : AT_MOST, kellys ? 1 : fmax(5 * packet_ms, 1));
+	if (!kellys)
+		return;
+	check_add(checks, run, "  drops", NAN, record_number(run, "/link/drops/queue"), AT_MOST, 0);
+	if (flows > 1)
+		check_add(checks, run, "  Jain's index", NAN, record_number(run, "/jain"), AT_LEAST,
+			  0.97);
+}
+
+static void show_contender(const struct record *run, struct checks *checks)
+{
+	double flows = experiment_forward_flows(run);
+
+	check_add(checks, run,
+		  text_format("%s, %g flow%s: used", contender_of(run).s, flows,
+			      flows == 1 ? "" : "s")
+			  .s,
+		  NAN, record_number(run, "/link/utilization"), UNBOUND, 0);
+	check_add(checks, run, "  mean queue delay, ms", NAN, delay_ms(run), UNBOUND, 0);
+}
+
+static void each_second(struct curve *curve, const struct record *run, size_t column)
+{
+	series_of_link(curve, run, 1,
+		       (struct series){ column, 1, SERIES_MEAN,
+					(size_t)record_number(run, "/measured_s") });
+}
+
+/* From a change to the end of the last second before the next in which the link was unsettled. */
+static double settling_s(const struct record *run, double from_s, double to_s)
+{
+	struct curve used = {}, delay = {};
+	double last_s = from_s;
+
+	each_second(&used, run, LINKS_UTILIZATION);
+	each_second(&delay, run, LINKS_DELAY_MEAN);
+	for (const struct point *at = used.items; at < used.items + used.count; at++)
+		if (at->x > from_s && at->x < to_s - 1 && at->y < SETTLED_UTILIZATION)
+			last_s = at->x + 0.5;
+	for (const struct point *at = delay.items; at < delay.items + delay.count; at++)
+		if (at->x > from_s && at->x < to_s - 1 && at->y > SETTLED_DELAY_MS)
+			last_s = fmax(last_s, at->x + 0.5);
+	free(used.items);
+	free(delay.items);
+	return last_s - from_s;
+}
+
+/* The three groups are of one size, and each starts just after a whole second. */
+static void judge_steps(const struct record *run, struct checks *checks)
+{
+	size_t second = record_flow_count(run) / 3;
+	double double_s = floor(record_flow(run, second, "start_s"));
+	double halve_s = record_flow(run, second, "start_s") + record_flow(run, second, "active_s");
+	double silence_s = record_flow(run, 0, "start_s") + record_flow(run, 0, "active_s");
+	double again_s = floor(record_flow(run, 2 * second, "start_s"));
+
+	check_add(checks, run, "avq, the flows double: settled in, s", NAN,
+		  settling_s(run, double_s, halve_s), AT_MOST, SETTLING_S);
+	check_add(checks, run, "avq, half of them stop: settled in, s", NAN,
+		  settling_s(run, halve_s, silence_s), AT_MOST, SETTLING_S);
+	check_add(checks, run,
+		  text_format("avq, after %.0f s idle: settled in, s", again_s - silence_s).s, NAN,
+		  settling_s(run, again_s, record_number(run, "/measured_s")), AT_MOST, SETTLING_S);
+	check_add(checks, run, "  drops in the whole run", NAN,
+		  record_number(run, "/link/drops/queue"), UNBOUND, 0);
+}
+
+static bool is_avq(const struct record *run)
+{
+	return !strcmp(record_text(run, "/link/marker"), "avq");
+}
+
+static void judge(const struct evidence *evidence, struct checks *checks)
+{
+	for (size_t part = 0; part < 2; part++)
+		EACH_RUN(run, evidence->runs[part])
+			if (is_avq(run))
+				judge_link(run, checks);
+	judge_steps(evidence->runs[2].items, checks);
+	EACH_RUN(run, evidence->runs[0])
+		if (!is_avq(run))
+			show_contender(run, checks);
+}
+
+static void draw(const struct evidence *evidence, struct page *page)
+{
+	struct plot plot = { "Utilization against delay, from few flows to many",
+			     "mean queue delay (ms)", "utilization (%)", .log_x = true };
+	struct plot steps = { "avq as flows come and go", "time (s)", "share (0 to 1)" };
+	struct curve *curve = NULL;
+
+	EACH_RUN(run, evidence->runs[0]) {
+		if (!curve || strcmp(curve->name.s, contender_of(run).s) != 0)
+			curve = plot_curve(&plot, contender_of(run).s, CURVE_MARKED_LINE,
+					   plot.count);
+		plot_point(curve, delay_ms(run), 100 * record_number(run, "/link/utilization"));
+	}
+	page_plot(page, "avq", &plot);
+	each_second(plot_curve(&steps, "utilization", CURVE_LINE, 0), evidence->runs[2].items,
+		    LINKS_UTILIZATION);
+	each_second(plot_curve(&steps, "marking rate", CURVE_LINE, 1), evidence->runs[2].items,
+		    LINKS_MARK_RATE);
+	page_plot(page, "avq-steps", &steps);
+}
+
+const struct experiment avq = { "avq",
+				"A full link with a short queue: avq beside five other pairs",
+				{ "avq", "avq-links", "avq-steps" },
+				judge,
+				draw,
+				.slow = true };
