@@ -8,9 +8,10 @@ build='gcc libc6-dev linux-libc-dev pkgconf clang bpftool libbpf-dev libelf-dev 
 install='scdoc'
 deb='dpkg-dev'
 test='libcmocka-dev iperf3 tcpdump iproute2 ethtool jq tmux procps util-linux gnuplot-nox libxml2-utils
-	curl nftables prometheus git dpkg-dev lintian man-db bash-completion systemd'
+	curl nftables prometheus git dpkg-dev lintian man-db bash-completion systemd
+	busybox-static'
 fuzz='libclang-rt-dev'
-vm='qemu-system-x86 busybox-static cpio xz-utils kmod clang-19'
+vm='qemu-system-x86 cpio xz-utils kmod clang-19'
 lint='clang-format clang-tidy shellcheck'
 
 if ! command -v dpkg-query >/dev/null; then

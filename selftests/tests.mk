@@ -5,7 +5,7 @@ TEST_FLAGS = $(HOST_FLAGS) -Iselftests -Wall
 CHECKED := $(patsubst %.c,$(OUT)/checked/%.o,$(SOURCES))
 C_TESTS := $(sort $(wildcard selftests/unit/*_test.c selftests/packet/*_test.c))
 TEST_PROGRAMS := $(C_TESTS:%.c=$(OUT)/%)
-TEST_TOOLS := $(patsubst %.c,$(OUT)/%,$(wildcard selftests/net/*.c))
+TEST_TOOLS := $(patsubst %.c,$(OUT)/%,$(filter-out %.bpf.c,$(wildcard selftests/net/*.c)))
 TEST_SOURCES := $(sort $(wildcard selftests/*/*.c))
 
 .PHONY: test soak test-programs test-vm lint lint-checks format
@@ -23,11 +23,12 @@ soak:
 
 test-vm:
 	$(Q).make/packages.sh build test vm
-	$(Q)$(MAKE) $(JOBS) test-programs
+	$(Q)$(MAKE) $(JOBS) test-programs $(OUT)/docs/vegas.bpf.o
 	$(Q)$(MAKE) $(JOBS) all CC=clang-19 CLANG=clang-19 OUT=$(OUT)/clang19
 	$(Q)selftests/vm/run.sh $(OUT)
 
-test-programs: $(OUT)/knee $(OUT)/checked/knee $(TEST_PROGRAMS) $(TEST_TOOLS)
+test-programs: $(OUT)/knee $(OUT)/checked/knee $(TEST_PROGRAMS) $(TEST_TOOLS) \
+		$(OUT)/selftests/net/plain.bpf.o
 
 $(OUT)/checked/%.o: %.c | $(GENERATED)
 	$(call say,ASAN)

@@ -39,6 +39,10 @@ which lists all its options, and *-v*, which adds libbpf's log. *--version* name
 	Register controllers, all or none; by default reno, decbit and scalable. One of an older
 	build is replaced and its parameters are kept; open connections go on with the old one.
 
+*knee new* _name_
+	Write a small controller and its Makefile into a new folder. *knee load ./*_name_*.bpf.o* loads
+	what that builds, or any struct_ops object.
+
 *knee unload* [_controller_...]
 	Unregister controllers; by default all. Open connections keep theirs.
 

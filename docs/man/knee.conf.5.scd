@@ -24,7 +24,8 @@ and their parameters.
 Without this section no controller is loaded.
 
 *load* = _controller_, ...
-	The controllers to load, or *none*; by default reno, decbit and scalable.
+	The controllers to load, or *none*; by default reno, decbit and scalable. One of your own is the
+	full path of its object file, which a reload reads again.
 
 _controller_._name_ = _value_
 	A parameter of one of them.

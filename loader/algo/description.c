@@ -79,14 +79,14 @@ static int read_all(struct description *description)
 {
 	struct knee_description *raw = &description->raw;
 	struct algorithm *algorithm = &description->algorithm;
+	size_t longest = algorithm->plain ? KNEE_NAME_SIZE - 1 : ALGORITHM_LONGEST_NAME;
 
 	algorithm->summary = as_text(raw->summary, sizeof(raw->summary));
 	algorithm->name = as_text(raw->name, sizeof(raw->name));
-	if (!*raw->name || (!algorithm->plain && (!description_is_name(raw->name) ||
-						  strlen(raw->name) > ALGORITHM_LONGEST_NAME)))
+	if (!description_is_name(raw->name) || strlen(raw->name) > longest)
 		return fail_usage(
 			"'%s' cannot name a controller; use up to %zu small letters, digits and _",
-			raw->name, ALGORITHM_LONGEST_NAME);
+			raw->name, longest);
 	for (size_t i = 0; i < KNEE_MAX_PARAMS && *raw->params[i].name; i++)
 		if (read_param(description, i))
 			return -1;

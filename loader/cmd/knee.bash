@@ -71,6 +71,7 @@ _knee_value() {
 	CONTROLLER)
 		_knee_offer "$before" < <(_knee_algorithms controller | sed 's/^knee_//')
 		[[ ${word#"$before"} != k* ]] || _knee_offer "$before" < <(_knee_algorithms controller)
+		[[ $word != */* ]] || _knee_paths -f
 		;;
 	CC) _knee_offer "$before" < <(_knee_kernel_controllers) ;;
 	COUNT:CC*) [[ $word != *:* ]] || _knee_offer "${word%%:*}:" < <(_knee_kernel_controllers) ;;
@@ -79,7 +80,7 @@ _knee_value() {
 	NAME)
 		if [[ ${path[0]} == reproduce ]]; then
 			_knee_offer < <(_knee_experiments)
-		else
+		elif [[ ${path[0]} != new ]]; then
 			_knee_offer < <(_knee_scenarios)
 		fi
 		;;

@@ -42,7 +42,7 @@ struct watch {
 
 static bool should_stop(void)
 {
-	return stop_requested() || ferror(stdout);
+	return stop_requested() || ferror_unlocked(stdout);
 }
 
 static bool on_event(const struct knee_flow *flow, void *context)
@@ -112,8 +112,10 @@ static int step(struct watch *watch)
 
 static int stream(struct watch *watch)
 {
+	static char output[256 << 10];
 	u64 period_ns = every_ack ? DRAIN_PERIOD_NS : interval_ns, tick_ns = watch->start_ns;
 
+	setvbuf(stdout, output, _IOFBF, sizeof(output));
 	format_header(stdout, format);
 	while (!should_stop()) {
 		bool backlog;

@@ -192,6 +192,7 @@ bool instance_open(u32 map_id, struct instance *instance)
 		instance_close(instance);
 		return false;
 	}
+	text_copy(instance->name, sizeof(instance->name), instance_name(instance).s);
 	if (identity->layout == KNEE_LAYOUT && info.value_size >= sizeof(*instance->control)) {
 		error_hold(true);
 		instance->algorithm =

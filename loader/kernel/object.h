@@ -13,6 +13,7 @@ struct instance {
 	struct knee_control *control; /* shared with the program */
 	/* NULL if another build of knee loaded it: then only control->identity may be read. */
 	const struct algorithm *algorithm;
+	char name[KNEE_NAME_SIZE]; /* of one that was found: instance_name, ready for each event */
 };
 
 /* Whether libbpf's own log goes to stderr. */

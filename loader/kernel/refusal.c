@@ -26,8 +26,7 @@ int refusal_explain(char *log)
 	char *source = NULL, *place, *rest, reason[300] = "";
 
 	for (char *line = strtok_r(log, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
-		if (*line == ';' && strspn(line, "; ") < strlen(line) &&
-		    !text_starts_with(line, ";  @ "))
+		if (*line == ';' && !strchr("@", line[strspn(line, "; ")]))
 			source = line + 1;
 		if (isdigit((unsigned char)*line) && strstr(line, ": ("))
 			*reason = '\0';

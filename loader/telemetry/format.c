@@ -3,6 +3,7 @@
 
 #include <strings.h>
 
+#include "base/line.h"
 #include "base/units.h"
 
 /* The kernel's way to say that slow start has no threshold yet. */
@@ -10,34 +11,37 @@
 
 #define TEXT_LINE "%8s  %-21s %-21s %-13s %8s %8s %8s %6s %6s %7s  %s\n"
 
-/* The fields of CSV and JSON Lines, in order: name, format, value, and the quotes that JSON needs.
- */
-#define FIELDS(FIELD)                                                              \
-	FIELD(src, "%s", sample_endpoint(s->ends.src, s->ends.src_port).s, "\"")   \
-	FIELD(dst, "%s", sample_endpoint(s->ends.dst, s->ends.dst_port).s, "\"")   \
-	FIELD(cc, "%s", s->cc, "\"")                                               \
-	FIELD(cwnd, "%.7g", s->cwnd, "")                                           \
-	FIELD(ssthresh, "%u", s->ssthresh, "")                                     \
-	FIELD(rtt_ms, "%.3f", s->rtt_ms, "")                                       \
-	FIELD(delivery_rate_bps, "%.0f", s->delivery_rate_bps, "")                 \
-	FIELD(mark_rate, "%.5f", s->mark_rate, "")                                 \
-	FIELD(retrans, "%u", s->retrans, "")                                       \
-	FIELD(ecn, "%s", s->feedback == KNEE_FEEDBACK_NONE ? "false" : "true", "") \
-	FIELD(feedback, "%s", sample_feedback_name(s->feedback), "\"")             \
-	FIELD(state, "%s", sample_state_name(s->ca_state), "\"")                   \
-	FIELD(in_flight, "%u", s->in_flight, "")                                   \
-	FIELD(mss, "%u", s->mss, "")                                               \
-	FIELD(bytes_acked, "%llu", s->bytes_acked, "")                             \
-	FIELD(acked, "%llu", s->acked, "")                                         \
-	FIELD(marked, "%llu", s->marked, "")                                       \
-	FIELD(losses, "%u", s->losses, "")                                         \
-	FIELD(flow, "%llu", s->id, "")                                             \
-	FIELD(netns, "%u", s->netns, "")
+/* The fields of CSV and JSON Lines after the time: name, how to write it at `at`, and the quotes
+ * that JSON needs. */
+#define FIELDS(FIELD)                                                                       \
+	FIELD(src, sample_put_endpoint(at, s->ends.src, s->ends.src_port), "\"")            \
+	FIELD(dst, sample_put_endpoint(at, s->ends.dst, s->ends.dst_port), "\"")            \
+	FIELD(cc, line_text(at, s->cc), "\"")                                               \
+	FIELD(cwnd, line_seven_figures(at, s->cwnd), "")                                    \
+	FIELD(ssthresh, line_count(at, s->ssthresh), "")                                    \
+	FIELD(rtt_ms, line_fixed(at, s->rtt_ms, 3), "")                                     \
+	FIELD(delivery_rate_bps, line_fixed(at, s->delivery_rate_bps, 0), "")               \
+	FIELD(mark_rate, line_fixed(at, s->mark_rate, 5), "")                               \
+	FIELD(retrans, line_count(at, s->retrans), "")                                      \
+	FIELD(ecn, line_text(at, s->feedback == KNEE_FEEDBACK_NONE ? "false" : "true"), "") \
+	FIELD(feedback, line_text(at, sample_feedback_name(s->feedback)), "\"")             \
+	FIELD(state, line_text(at, sample_state_name(s->ca_state)), "\"")                   \
+	FIELD(in_flight, line_count(at, s->in_flight), "")                                  \
+	FIELD(mss, line_count(at, s->mss), "")                                              \
+	FIELD(bytes_acked, line_count(at, s->bytes_acked), "")                              \
+	FIELD(acked, line_count(at, s->acked), "")                                          \
+	FIELD(marked, line_count(at, s->marked), "")                                        \
+	FIELD(losses, line_count(at, s->losses), "")                                        \
+	FIELD(flow, line_count(at, s->id), "")                                              \
+	FIELD(netns, line_count(at, s->netns), "")
 
-#define AS_NAME(name, format, value, quote) "," #name
-#define AS_CSV(name, format, value, quote) "," format
-#define AS_JSON(name, format, value, quote) ",\"" #name "\":" quote format quote
-#define AS_VALUE(name, format, value, quote) , (value)
+#define AS_NAME(name, put, quote) "," #name
+#define AS_CSV(name, put, quote) \
+	*at++ = ',';             \
+	at = (put);
+#define AS_JSON(name, put, quote)                    \
+	at = line_text(at, ",\"" #name "\":" quote); \
+	at = line_text(put, quote);
 
 int format_parse(const char *name, enum format *format)
 {
@@ -73,12 +77,30 @@ static void format_text(FILE *out, double time_s, const struct flow_sample *s)
 		sample_feedback_name(s->feedback));
 }
 
+static char *put_csv(char *at, double time_s, const struct flow_sample *s)
+{
+	at = line_fixed(at, time_s, 6);
+	FIELDS(AS_CSV)
+	return line_text(at, "\n");
+}
+
+static char *put_json(char *at, double time_s, const struct flow_sample *s)
+{
+	at = line_fixed(line_text(at, "{\"time_s\":"), time_s, 6);
+	FIELDS(AS_JSON)
+	return line_text(at, "}\n");
+}
+
 void format_sample(FILE *out, enum format format, double time_s, const struct flow_sample *s)
 {
-	if (format == FORMAT_CSV)
-		fprintf(out, "%.6f" FIELDS(AS_CSV) "\n", time_s FIELDS(AS_VALUE));
-	else if (format == FORMAT_JSONL)
-		fprintf(out, "{\"time_s\":%.6f" FIELDS(AS_JSON) "}\n", time_s FIELDS(AS_VALUE));
-	else
+	char line[LINE_SIZE];
+
+	if (format == FORMAT_TEXT)
 		format_text(out, time_s, s);
+	else
+		fwrite_unlocked(
+			line, 1,
+			(size_t)((format == FORMAT_CSV ? put_csv : put_json)(line, time_s, s) -
+				 line),
+			out);
 }

@@ -3,6 +3,8 @@
 
 #include <arpa/inet.h>
 
+#include "base/line.h"
+
 void sample_from_flow(struct flow_sample *sample, const struct knee_flow *flow, const char *cc)
 {
 	*sample = (struct flow_sample){
@@ -28,18 +30,32 @@ void sample_from_flow(struct flow_sample *sample, const struct knee_flow *flow, 
 	if (flow->rate_interval_us)
 		sample->delivery_rate_bps =
 			8e6 * flow->rate_segments * flow->mss / flow->rate_interval_us;
-	text_copy(sample->cc, sizeof(sample->cc), cc);
+	memcpy(sample->cc, cc, strnlen(cc, sizeof(sample->cc) - 1));
+}
+
+char *sample_put_endpoint(char *at, const u32 address[4], u16 port)
+{
+	char name[INET6_ADDRSTRLEN];
+
+	if (!address[0] && !address[1] && address[2] == htonl(0xffff)) {
+		for (int i = 0; i < 4; i++) {
+			at = line_count(at, ((const u8 *)&address[3])[i]);
+			*at++ = '.';
+		}
+		at--;
+	} else {
+		inet_ntop(AF_INET6, address, name, sizeof(name));
+		at = line_text(line_text(line_text(at, port ? "[" : ""), name), port ? "]" : "");
+	}
+	return port ? line_count(line_text(at, ":"), port) : at;
 }
 
 struct text sample_endpoint(const u32 address[4], u16 port)
 {
-	bool v4 = !address[0] && !address[1] && address[2] == htonl(0xffff);
-	char name[INET6_ADDRSTRLEN];
+	struct text text;
 
-	inet_ntop(v4 ? AF_INET : AF_INET6, v4 ? &address[3] : address, name, sizeof(name));
-	if (!port)
-		return text_format("%s", name);
-	return text_format(v4 ? "%s:%u" : "[%s]:%u", name, port);
+	*sample_put_endpoint(text.s, address, port) = '\0';
+	return text;
 }
 
 const char *sample_feedback_name(enum knee_feedback feedback)

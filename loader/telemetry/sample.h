@@ -54,6 +54,8 @@ void sample_from_flow(struct flow_sample *sample, const struct knee_flow *flow, 
 
 /* 10.0.0.1:80 or [::1]:80; with a port of 0, the bare address. */
 struct text sample_endpoint(const u32 address[4], u16 port);
+/* The same, in the way of base/line.h. */
+char *sample_put_endpoint(char *at, const u32 address[4], u16 port);
 const char *sample_feedback_name(enum knee_feedback feedback);
 const char *sample_state_name(u8 ca_state);
 

@@ -82,7 +82,7 @@ bool source_sample_event(const struct source *source, const struct knee_flow *fl
 		const struct instance *instance = &source->controllers.items[i].instance;
 
 		if (instance->control->identity.ops_map_id == flow->instance) {
-			sample_from_flow(sample, flow, algorithm_full_name(instance->algorithm).s);
+			sample_from_flow(sample, flow, instance->name);
 			return true;
 		}
 	}

@@ -1,18 +1,6 @@
 # shellcheck shell=bash disable=SC2154,SC2016
 # Whole flows from stock programs, with tcpdump and ss as witnesses.
 
-# capture NODE DEVICE FILTER, and then end_capture, which leaves capture.txt
-capture() {
-	ip netns exec "$prefix-$1" tcpdump -Z root -B 16384 -ni "$2" -w capture.pcap "$3" 2>tcpdump.txt &
-	capturing=$!
-	await grep -q listening tcpdump.txt
-}
-
-end_capture() {
-	kill "$capturing" && wait "$capturing"
-	tcpdump -nvv -r capture.pcap >capture.txt 2>/dev/null
-}
-
 test_iperf_carries_data_with_each_controller_and_marks_are_valid() {
 	make_path 20mbit
 	knee load

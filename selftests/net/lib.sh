@@ -121,6 +121,18 @@ serve_iperf() {
 	await listening receiver "${1:-5201}"
 }
 
+# capture NODE DEVICE FILTER, and then end_capture, which leaves capture.txt
+capture() {
+	ip netns exec "$prefix-$1" tcpdump -Z root -B 16384 -ni "$2" -w capture.pcap "$3" 2>tcpdump.txt &
+	capturing=$!
+	await grep -q listening tcpdump.txt
+}
+
+end_capture() {
+	kill "$capturing" && wait "$capturing"
+	tcpdump -nvv -r capture.pcap >capture.txt 2>/dev/null
+}
+
 # Until a flow of knee's has had so many segments acknowledged.
 flowing() {
 	knee watch --format jsonl --duration 1ms "${@:2}" | jq -se "any(.acked >= $1)"

@@ -15,6 +15,14 @@ test_sixteen_scalable_flows_match_kellys_table() {
 	expect run.json "$heard_is_set"
 }
 
+# vq fills 0.56 of this link. The receivers are Linux's own, so the senders have echo.
+test_avq_fills_the_link_with_four_flows() {
+	if steady_run "${kelly[@]}" --marker avq --flows 4:knee_scalable --receiver cubic --warmup 8s --duration 6s; then
+		expect run.json '.link | .utilization >= 0.88 and .queue_delay_ms.p50 < 1 and .drop_rate == 0'
+	fi
+	expect run.json "$heard_is_set"
+}
+
 # Each flow sends six packets a second, too few to judge fairness in a short run.
 test_five_hundred_scalable_flows_share_with_windows_below_one() {
 	if steady_run "${kelly[@]}" --flows 512:knee_scalable --warmup 12s --duration 8s; then

@@ -71,6 +71,23 @@ TEST(loss_is_as_frequent_as_asked_and_even_loss_is_even)
 	assert_near(lost, 10000, 400); /* four standard deviations */
 }
 
-RUN_TESTS(CASE(products_are_exact), CASE(powers_match_libm), CASE(the_exponential_matches_libm),
+/* Tables are indexed by a hash's low bits, and a port or a sequence number may differ only in its
+ * top ones. */
+TEST(every_bit_of_a_word_reaches_the_low_bits_of_its_hash)
+{
+	for (int bit = 0; bit < 64; bit++) {
+		int same = 0;
+
+		for (int i = 0; i < 1000; i++) {
+			u64 word = random_u64();
+
+			same += (u8)hash_mix(0, word) == (u8)hash_mix(0, word ^ 1ULL << bit);
+		}
+		assert_in_range(same, 0, 20);
+	}
+}
+
+RUN_TESTS(CASE(every_bit_of_a_word_reaches_the_low_bits_of_its_hash), CASE(products_are_exact),
+	  CASE(powers_match_libm), CASE(the_exponential_matches_libm),
 	  CASE(the_exponential_variate_matches_libm), CASE(each_value_lies_in_its_bucket),
 	  CASE(loss_is_as_frequent_as_asked_and_even_loss_is_even))

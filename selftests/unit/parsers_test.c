@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <arpa/inet.h>
 
+#include "base/line.h"
 #include "scenario/scenario.h"
 #include "telemetry/filter.h"
 #include "unit/params.h"
@@ -137,8 +138,24 @@ TEST(filters_of_one_kind_add_up_and_kinds_narrow_each_other)
 	assert_false(flow_filter_passes(&filter, &flow));
 }
 
-RUN_TESTS(CASE(units_are_those_of_tc), CASE(a_bad_quantity_is_refused_with_its_cause),
-	  CASE(what_is_printed_reads_back), CASE(every_default_and_limit_in_the_table_is_accepted),
+/* printf rounds an exact half to even, and these round it up. */
+TEST(a_line_holds_the_numbers_that_printf_would_write)
+{
+	for (int i = 0; i < 100000; i++) {
+		u64 count = random_u64() >> i % 64;
+		double value = (double)random_magnitude(1, 1ULL << 54) / 0x1p32 *
+			       (1 + 1e-9 * random_share());
+		char line[LINE_SIZE], *at = line_text(line_count(line, count), " ");
+
+		*line_seven_figures(line_text(line_fixed(at, value, i % 5), " "), value) = '\0';
+		assert_string_equal(line,
+				    text_format("%llu %.*f %.7g", count, i % 5, value, value).s);
+	}
+}
+
+RUN_TESTS(CASE(a_line_holds_the_numbers_that_printf_would_write), CASE(units_are_those_of_tc),
+	  CASE(a_bad_quantity_is_refused_with_its_cause), CASE(what_is_printed_reads_back),
+	  CASE(every_default_and_limit_in_the_table_is_accepted),
 	  CASE(a_setting_finds_its_owner_and_the_last_one_wins),
 	  CASE(random_input_never_crashes_a_parser_or_reaches_the_terminal),
 	  CASE(filters_of_one_kind_add_up_and_kinds_narrow_each_other))

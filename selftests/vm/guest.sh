@@ -77,6 +77,13 @@ gateway_on_netem() {
 		all(.flows[]; .bytes > 0)' /tmp/run.json
 }
 
+# One that describes itself, and one that knows nothing of knee.
+objects_from_files() {
+	knee load /objects/vegas.bpf.o /objects/plain.bpf.o && knee lab run --rate 1mbit --rtt 50ms --marker avq \
+		--flows 1:knee_vegas --flows 1:kneetest7 --flows 1:knee_scalable --receiver reno --warmup 0 \
+		--duration 4s --json | jq -e '.link.mark_rate > 0 and all(.flows[]; .bytes > 0)' && knee unload
+}
+
 check doctor_names_what_is_missing
 for module in /modules/*.ko; do
 	insmod "$module"
@@ -92,5 +99,6 @@ check daemon_upgrades_and_cleans_up
 check lab_on_netem vq
 check lab_on_netem decbit
 check gateway_on_netem
+check objects_from_files
 echo "guest $verdict"
 poweroff -f

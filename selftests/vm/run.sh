@@ -32,7 +32,7 @@ add_program() {
 
 make_initramfs() {
 	local kernel=$work/$1 root=$work/$1/root program module order=100
-	rm -rf "$root" && mkdir -p "$root"/{bin,usr/bin,modules,proc,sys,dev,run,tmp}
+	rm -rf "$root" && mkdir -p "$root"/{bin,usr/bin,modules,objects,proc,sys,dev,run,tmp}
 	cp "$(command -v busybox)" "$root/bin/"
 	ln -s busybox "$root/bin/sh"
 	cp "$here/guest.sh" "$root/init"
@@ -41,6 +41,7 @@ make_initramfs() {
 		"$(command -v ip)" "$(command -v tc)"; do
 		add_program "$root" "$program"
 	done
+	cp "$build/docs/vegas.bpf.o" "$build/selftests/net/plain.bpf.o" "$root/objects"
 	cp "$build/clang19/knee" "$root/usr/bin/knee-clang19"
 	for module in $(modprobe -d "$kernel" -S "$(ls "$kernel/lib/modules")" --show-depends -a "${modules[@]}" |
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }'); do

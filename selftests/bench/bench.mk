@@ -1,0 +1,17 @@
+# make bench   the ratios of docs/performance.md, as a table and in build/bench.json; ONLY=WORD picks some
+
+.PHONY: bench bench-programs
+
+bench:
+	$(Q).make/packages.sh build test
+	$(Q)$(MAKE) $(JOBS) bench-programs
+	$(Q).make/as-root.sh "load BPF programs and make network namespaces" \
+		selftests/bench/run.sh $(OUT) '$(ONLY)' >$(OUT)/bench.json
+	$(Q)jq -r -f selftests/bench/table.jq $(OUT)/bench.json
+
+bench-programs: $(OUT)/knee $(TEST_TOOLS) $(OUT)/selftests/bench/probe $(OUT)/selftests/bench/harness.bpf.o
+
+$(OUT)/selftests/bench/probe: selftests/bench/probe.c $(filter-out %/main.o,$(OBJECTS))
+	$(call say,CC)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(TEST_FLAGS) $(CFLAGS) -o $@ $^ $(HOST_LIBS)

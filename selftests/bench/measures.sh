@@ -1,0 +1,193 @@
+# shellcheck shell=bash disable=SC2154,SC2016
+# The benchmarks. Each bench_ function runs in the tests' harness, and prints rows of JSON.
+
+rounds=${ROUNDS:-11}
+
+# row WORK BESIDE TARGET UNIT: from lines of two figures, the median of their ratios.
+row() {
+	jq -Rnc --arg work "$1" --arg beside "$2" --arg target "$3" --arg unit "$4" '
+		def at($share): sort | .[(length - 1) * $share | round];
+		[inputs | split(" ") | map(tonumber)] | map(.[0] / .[1]) as $ratios | ($target[3:] | tonumber) as $bound |
+		{$work, $beside, $target, median: ($ratios | at(0.5)), low: ($ratios | at(0.25)), high: ($ratios | at(0.75)),
+		 $unit, ours: (map(.[0]) | at(0.5)), theirs: (map(.[1]) | at(0.5))} |
+		.met = if $target[:1] == "<" then .median <= $bound else .median >= $bound end'
+}
+
+repeat() {
+	local round
+	for ((round = 0; round < rounds; round++)); do "$@"; done
+}
+
+# interleave OURS THEIRS: two commands that each print a figure, taking turns to go first.
+interleave() {
+	local round ours theirs
+	for ((round = 0; round < rounds; round++)); do
+		((round % 2)) || ours=$($1)
+		theirs=$($2)
+		((round % 2 == 0)) || ours=$($1)
+		echo "$ours $theirs"
+	done
+}
+
+packet() {
+	taskset -c 1 probe packet "$@"
+}
+
+# With a buffer of one packet the mean queue stays between 1 and 2, where the fair share decides.
+decbit_over_floor() {
+	packet decbit 10gbit "$1" decbit.buffer=1514b | awk '{ print $1 / $2 }'
+}
+
+bench_markers() {
+	for marker in vq avq; do
+		repeat packet $marker 1tbit 1 | row "$marker, not marking" "the floor" "<= 1.25" ns
+		repeat packet $marker 100mbit 1 | row "$marker, marking" "the floor" "<= 1.25" ns
+	done
+	repeat packet decbit 10gbit 16 decbit.buffer=1514b | row "decbit marker, 16 sources" "the floor" "<= 2" ns
+	interleave "decbit_over_floor 10000" "decbit_over_floor 16" |
+		row "decbit marker, 10,000 sources" "itself at 16" "<= 1.5" floors
+}
+
+make_open_path() {
+	make_path 1gbit
+	on router tc qdisc del dev out root
+	serve_iperf 5201
+	serve_iperf 5202
+	knee load 2>/dev/null
+}
+
+# transfer CC SENDER_CPU,RECEIVER_CPU PORT [OPTION...]: bit/s
+transfer() {
+	await listening receiver "$3"
+	on sender iperf3 -c 10.0.2.1 -C "$1" -A "$2" -p "$3" -t 1 -J "${@:4}" | jq -e .end.sum_received.bits_per_second
+}
+
+# forward MARKER. Its rate is so high that it slows no flow by marking it.
+forward() {
+	if [ "$1" = none ]; then on router knee unmark out; else on router knee mark out "$1" --rate 1tbit; fi 2>/dev/null
+	{ transfer reno 0,0 5201 & transfer reno 1,1 5202 && wait $!; } | jq -s add
+}
+
+bench_forwarding() {
+	make_open_path
+	on sender ip link set eth0 gso_max_segs 1
+	interleave "forward vq" "forward none" | row "forwarding through vq, both cores, no GSO" unmarked ">= 0.95" bit/s
+}
+
+bench_reno() {
+	make_open_path
+	interleave "transfer knee_reno 0,1 5201" "transfer reno 0,1 5201" | row "knee_reno with GSO" "Linux's reno" ">= 0.98" bit/s
+	on sender ip link set eth0 gso_max_segs 1
+	interleave "transfer knee_reno 0,1 5201" "transfer reno 0,1 5201" | row "knee_reno without GSO" "Linux's reno" ">= 0.98" bit/s
+}
+
+# Of all CPUs, so that timers and softirqs count too. Time that the host stole does not.
+busy_s() {
+	awk -v now="$EPOCHREALTIME" -v cpus="$(nproc)" '$1 == "cpu" { printf "%.3f\n", now * cpus - ($5 + $6 + $9) / 100 }' /proc/stat
+}
+
+cpu_per_gigabit() {
+	local before rate
+	before=$(busy_s)
+	rate=$(transfer "$1" 0,1 5201 --fq-rate 5g -t 2)
+	jq -n "($(busy_s) - $before) / (2 * $rate / 1e9)"
+}
+
+bench_scalable() {
+	make_open_path
+	interleave "cpu_per_gigabit knee_scalable" "cpu_per_gigabit bbr" |
+		row "knee_scalable at 5 Gbit/s, CPU per byte" "Linux's bbr" "<= 1.2" s/Gbit
+}
+
+start_top() {
+	tmux -S "$scratch/tmux" new-session -d -x 120 -y 40 "exec taskset -c 1 knee top"
+	top=$(tmux -S "$scratch/tmux" list-panes -F '#{pane_pid}')
+	await bash -c "tmux -S '$scratch/tmux' capture-pane -p | grep -q quit"
+}
+
+# top shares the receiver's CPU.
+with_top() {
+	start_top
+	transfer knee_reno 0,1 5201
+	kill "$top"
+	await test ! -e "/proc/$top"
+}
+
+bench_top() {
+	make_open_path
+	interleave with_top "transfer knee_reno 0,1 5201" | row "a flow under knee top" unwatched ">= 0.98" bit/s
+}
+
+# read_events PER_SECOND READER...: events taken, and offered.
+read_events() {
+	taskset -c 1 "${@:2}" >events.csv 2>/dev/null &
+	taskset -c 0 probe emit "$1"
+	kill $! && wait $! || true
+	rm events.csv
+	knee unload 2>/dev/null && knee load reno 2>/dev/null
+}
+
+taken() {
+	read_events 0 "$@" | cut -d' ' -f1
+}
+
+bench_events() {
+	local watch="knee watch --every-ack --format csv"
+	knee load reno 2>/dev/null
+	interleave "taken $watch" "taken probe discard" |
+		row "watch --every-ack to a file, flat out" "drained and discarded" ">= 0.5" events/s
+	# shellcheck disable=SC2086 # a command and its options
+	repeat read_events 1000000 $watch | row "the same at a million a second: events kept" offered ">= 1" events
+}
+
+seconds_of() {
+	local began=$EPOCHREALTIME
+	"$@" >/dev/null
+	awk "BEGIN { print $EPOCHREALTIME - $began }"
+}
+
+# hold NODE COUNT CC
+hold() {
+	make_node "$1"
+	ip netns exec "$prefix-$1" crowd hold "$2" "$3" >"$1.txt" &
+	await grep -q open "$1.txt"
+}
+
+peak_mb() {
+	awk '$1 == "VmHWM:" { print $2 / 1024 }' "/proc/$1/status"
+}
+
+bench_snapshot() {
+	knee load 2>/dev/null
+	hold few 1000 knee_reno
+	hold many 10000 knee_scalable
+	interleave "taskset -c 1 probe snapshot scalable" "taskset -c 1 probe snapshot reno" |
+		row "a snapshot of 10,000 flows, time" "1,000 flows" "<= 12" s
+	interleave "seconds_of on many taskset -c 1 knee watch --format csv --duration 1ms --cc scalable" \
+		"seconds_of on many taskset -c 1 ss -tin dport = :7100" | row "knee watch once, 10,000 flows, time" "ss -ti" "<= 0.5" s
+	start_top
+	DAEMON=knee start_daemon many --listen 9177
+	for _ in {1..10}; do scrape many && sleep 1; done
+	echo "$(peak_mb "$top") 50" | row "top's memory at 10,000 flows" "50 MB" "<= 1" MB
+	echo "$(peak_mb "$daemon") 50" | row "the daemon's memory at 10,000 flows" "50 MB" "<= 1" MB
+	stop_daemon
+}
+
+bench_growth() {
+	knee lab run --flows 64:knee_scalable --warmup 0 --duration 45s --out run --quiet >/dev/null 2>&1 &
+	local lab=$! watch early
+	knee watch --every-ack --format csv --duration 45s >/dev/null 2>&1 &
+	watch=$!
+	# By then the events have been once around the ring.
+	sleep 24
+	early=("$(peak_mb $lab)" "$(peak_mb $watch)")
+	sleep 20
+	echo "$(peak_mb $lab) ${early[0]}" | row "a lab run's memory after 44 s" "after 24 s" "<= 1.02" MB
+	echo "$(peak_mb $watch) ${early[1]}" | row "watch's memory after 44 s" "after 24 s" "<= 1.02" MB
+	wait
+}
+
+bench_delay() {
+	repeat probe delay 100mbit 100us | row "the delay line at 100 Mbit/s: within 100 us" "all packets" ">= 0.99" packets
+	repeat probe delay 1gbit 500us | row "the delay line at 1 Gbit/s: within 500 us" "all packets" ">= 0.99" packets
+}

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "knee/law/avq.h"
+#include "unit/params.h"
+
+static struct avq_params p;
+static struct avq_state s;
+static u64 now_ns;
+
+/* 8 Mbit/s: a packet of 1000 bytes takes 1 ms. */
+static void start(void)
+{
+	default_params(KNEE_MARKER, "avq", &p);
+	p.link.rate_bps = 8000000;
+	p.size_bytes = 1000;
+	p.buffer_bytes = 100000;
+	s = (struct avq_state){};
+	now_ns = 10 * NS_PER_S;
+}
+
+static bool arrive(double load)
+{
+	now_ns += (u64)(NS_PER_MS / load);
+	return avq_on_arrival(&s, &p, &(struct knee_arrival){ now_ns, random_u64(), 1000, 1 })
+		.signal;
+}
+
+/* Scalable flows as a fluid, with a round trip of 100 ms but no delay. Returns their last load. */
+static double carry(double flows, double load, u64 seconds)
+{
+	for (u64 end_ns = now_ns + seconds * NS_PER_S; now_ns < end_ns;) {
+		double chance = real(s.probability_q32);
+
+		arrive(load);
+		load += (0.00125 * (1 - chance) - 0.05 * chance * load / flows);
+	}
+	return load;
+}
+
+TEST(any_number_of_flows_settles_at_the_target_within_ten_seconds)
+{
+	for (int flows = 1; flows <= 64; flows *= 2) {
+		start();
+		assert_near(carry(flows, 0.1, 10), 0.91, 0.01);
+		assert_near(carry(2 * flows, 0.91, 10), 0.91, 0.01);
+	}
+}
+
+TEST(neither_a_trickle_nor_a_silence_winds_the_price_down)
+{
+	start();
+	for (int i = 0; i < 6000; i++)
+		arrive(0.1);
+	assert_near(real(s.price_q32), 1, 0);
+	carry(1, 0.1, 10);
+	assert_true(real(s.price_q32) < 0.05);
+	now_ns += 60 * NS_PER_S;
+	arrive(1);
+	assert_near(real(s.price_q32), 1, 0);
+}
+
+TEST(the_odds_are_the_price_times_the_fourth_power_of_the_load)
+{
+	for (int i = 0; i < 10000; i++) {
+		u64 price_q32 = random_magnitude(AVQ_LEAST_PRICE_Q32, AVQ_MOST_PRICE_Q32);
+		u64 load_q32 = random_between(0, AVQ_MOST_LOAD_Q32);
+		double odds = real(price_q32) * pow(real(load_q32), 4);
+
+		assert_near(real(avq_probability_q32(price_q32, load_q32)), odds / (1 + odds),
+			    1e-6);
+	}
+}
+
+TEST(marks_stay_within_one_of_their_mean)
+{
+	int marks = 0;
+
+	start();
+	s.probability_q32 = Q32(0.03);
+	for (int n = 1; n <= 100000; n++) {
+		marks += avq_draw(&s, (u32)random_u64());
+		assert_near(marks, 0.03 * n, 1.001);
+	}
+}
+
+TEST(no_setting_and_no_traffic_takes_the_price_out_of_its_bounds)
+{
+	start();
+	for (int i = 0; i < 2000; i++) {
+		random_params(KNEE_MARKER, "avq", &p);
+		for (int n = 0; n < 200; n++) {
+			avq_on_arrival(&s, &p,
+				       &(struct knee_arrival){
+					       now_ns += random_magnitude(1, 10 * NS_PER_S) - 1,
+					       random_u64(),
+					       (u32)random_magnitude(1, (1 << 20) - 1), 1 });
+			assert_in_range(s.price_q32, AVQ_LEAST_PRICE_Q32, AVQ_MOST_PRICE_Q32);
+			assert_in_range(s.probability_q32, 0, Q32_ONE);
+		}
+	}
+}
+
+RUN_TESTS(CASE(any_number_of_flows_settles_at_the_target_within_ten_seconds),
+	  CASE(neither_a_trickle_nor_a_silence_winds_the_price_down),
+	  CASE(the_odds_are_the_price_times_the_fourth_power_of_the_load),
+	  CASE(marks_stay_within_one_of_their_mean),
+	  CASE(no_setting_and_no_traffic_takes_the_price_out_of_its_bounds))
