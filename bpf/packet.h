@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Reading a packet's headers in TC, and setting CE. All access goes through the helpers, which
- * reach into paged data and give a cloned packet a header of its own before they write.
+ * Reading a packet's headers in TC, and setting CE. The usual frame is read in place, and any other
+ * through the helper that reaches into paged data. Nothing is written in place: a program that
+ * could would copy the header of every cloned packet, which on a sender is all of them.
  */
 #ifndef KNEE_BPF_PACKET_H
 #define KNEE_BPF_PACKET_H
@@ -37,6 +38,7 @@ struct packet {
 	u32 ip_offset;
 	u8 version;
 	u8 ecn;
+	bool usual; /* IP follows the Ethernet header, where the kernel takes it to be */
 };
 
 /* A TCP header, as far as its flags. */
@@ -69,13 +71,11 @@ KNEE_INLINE u16 packet_find_ip(struct __sk_buff *skb, u32 link_header_bytes, u32
 	return 0;
 }
 
-KNEE_INLINE bool packet_read_v4(struct __sk_buff *skb, struct packet *packet)
+KNEE_INLINE bool packet_take_v4(const struct __sk_buff *skb, const struct iphdr *ip,
+				struct packet *packet)
 {
-	struct iphdr *ip = &packet->ip.v4;
 	u32 length;
 
-	if (bpf_skb_load_bytes(skb, packet->ip_offset, ip, sizeof(*ip)))
-		return false;
 	packet->version = 4;
 	packet->ecn = ip->tos & 3;
 	/* A GSO packet above 64 KB has no length of its own. */
@@ -85,12 +85,9 @@ KNEE_INLINE bool packet_read_v4(struct __sk_buff *skb, struct packet *packet)
 	       packet->ip_offset + length <= skb->len;
 }
 
-KNEE_INLINE bool packet_read_v6(struct __sk_buff *skb, struct packet *packet)
+KNEE_INLINE bool packet_take_v6(const struct __sk_buff *skb, const struct ipv6hdr *ip,
+				struct packet *packet)
 {
-	struct ipv6hdr *ip = &packet->ip.v6;
-
-	if (bpf_skb_load_bytes(skb, packet->ip_offset, ip, sizeof(*ip)))
-		return false;
 	packet->version = 6;
 	packet->ecn = (ip->flow_lbl[0] >> 4) & 3;
 	return ip->version == 6 &&
@@ -103,8 +100,44 @@ KNEE_INLINE bool packet_read(struct __sk_buff *skb, u32 link_header_bytes, struc
 	u16 protocol = packet_find_ip(skb, link_header_bytes, &packet->ip_offset);
 
 	if (protocol == ETH_P_IP)
-		return packet_read_v4(skb, packet);
-	return protocol == ETH_P_IPV6 && packet_read_v6(skb, packet);
+		return !bpf_skb_load_bytes(skb, packet->ip_offset, &packet->ip.v4,
+					   sizeof(packet->ip.v4)) &&
+		       packet_take_v4(skb, &packet->ip.v4, packet);
+	return protocol == ETH_P_IPV6 &&
+	       !bpf_skb_load_bytes(skb, packet->ip_offset, &packet->ip.v6, sizeof(packet->ip.v6)) &&
+	       packet_take_v6(skb, &packet->ip.v6, packet);
+}
+
+/* The same, but it fills in packet->ip only if asked to. */
+KNEE_INLINE bool packet_glance(struct __sk_buff *skb, u32 link_header_bytes, struct packet *packet,
+			       bool copy)
+{
+	/* NOLINTBEGIN(performance-no-int-to-ptr): the verifier makes them pointers */
+	const struct ethhdr *link = (void *)(long)skb->data;
+	const void *ip = link + 1, *end = (void *)(long)skb->data_end;
+	/* NOLINTEND(performance-no-int-to-ptr) */
+	struct packet other;
+	bool whole;
+
+	if (link_header_bytes == ETH_HLEN && ip + sizeof(struct ipv6hdr) <= end &&
+	    link->h_proto == skb->protocol) {
+		packet->ip_offset = ETH_HLEN;
+		packet->usual = true;
+		if (link->h_proto == bpf_htons(ETH_P_IP)) {
+			if (copy)
+				packet->ip.v4 = *(const struct iphdr *)ip;
+			return packet_take_v4(skb, ip, packet);
+		}
+		if (link->h_proto == bpf_htons(ETH_P_IPV6)) {
+			if (copy)
+				packet->ip.v6 = *(const struct ipv6hdr *)ip;
+			return packet_take_v6(skb, ip, packet);
+		}
+	}
+	other = (struct packet){};
+	whole = packet_read(skb, link_header_bytes, &other);
+	*packet = other;
+	return whole;
 }
 
 /* Where the IP packet ends, before any padding of the link's. */
@@ -172,8 +205,10 @@ KNEE_INLINE void packet_addresses(const struct packet *packet, struct knee_endpo
 }
 
 /* One write covers the bits and IPv4's checksum (RFC 1624), so a failure changes nothing. */
-KNEE_INLINE bool packet_set_ce(struct __sk_buff *skb, struct packet *packet)
+KNEE_INLINE bool packet_rewrite_ce(struct __sk_buff *skb, struct packet *packet)
 {
+	if (bpf_skb_load_bytes(skb, packet->ip_offset, packet->ip.words, sizeof(packet->ip.words)))
+		return false;
 	if (packet->version == 4) {
 		u32 sum = (u16)~packet->ip.v4.check;
 
@@ -187,6 +222,14 @@ KNEE_INLINE bool packet_set_ce(struct __sk_buff *skb, struct packet *packet)
 	}
 	return !bpf_skb_store_bytes(skb, packet->ip_offset, packet->ip.words,
 				    sizeof(packet->ip.words), BPF_F_RECOMPUTE_CSUM);
+}
+
+/* The kernel's helper is quicker, but gives up on a header that a capture shares. */
+KNEE_INLINE bool packet_set_ce(struct __sk_buff *skb, const struct packet *packet)
+{
+	return (packet->usual && bpf_skb_ecn_set_ce(skb)) ||
+	       packet_rewrite_ce(skb, &(struct packet){ .ip_offset = packet->ip_offset,
+							.version = packet->version });
 }
 
 #endif

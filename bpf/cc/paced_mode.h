@@ -56,10 +56,11 @@ KNEE_INLINE void paced_mode_start(struct sock *sk)
 }
 
 /* A paced flow seldom has quite all of its window out. If data waits and the receiver has room, it
- * is the pace that holds it back, and that is the window's own doing. */
+ * is the pace that holds it back, and that is the window's own doing. Half must count: TCP sends no
+ * more at once, and on a veth the ACK is back before the other half leaves. */
 KNEE_INLINE bool paced_mode_fills_window(const struct tcp_sock *tp)
 {
-	return tp->write_seq != tp->snd_nxt && 2 * tp->max_packets_out > tp->snd_cwnd &&
+	return tp->write_seq != tp->snd_nxt && tp->max_packets_out >= tp->snd_cwnd / 2 &&
 	       tp->snd_wnd >= (u64)tp->snd_cwnd * tp->mss_cache;
 }
 

@@ -63,7 +63,7 @@ int knee_guard(struct __sk_buff *skb)
 {
 	const struct guard_params *params = KNEE_PARAMS(guard_params);
 	struct marker_packet packet = {};
-	struct marker_state *state = marker_begin(skb, &packet);
+	struct marker_state *state = marker_begin(skb, &packet, true);
 	struct guard_packet guarded = {};
 	struct knee_source_key key = {};
 	struct guard_verdict verdict;

@@ -49,9 +49,11 @@ KNEE_INLINE struct marker_state *marker_state(void)
 }
 
 /* What we do not understand still takes its time on the link, so the law sees it too. */
-KNEE_INLINE struct marker_state *marker_begin(struct __sk_buff *skb, struct marker_packet *packet)
+KNEE_INLINE struct marker_state *marker_begin(struct __sk_buff *skb, struct marker_packet *packet,
+					      bool with_addresses)
 {
-	packet->understood = packet_read(skb, knee_control.link_header_bytes, &packet->headers);
+	packet->understood = packet_glance(skb, knee_control.link_header_bytes, &packet->headers,
+					   with_addresses);
 	packet->arrival.now_ns = bpf_ktime_get_ns();
 	packet->arrival.bytes = min_u32(max_u32(skb->wire_len, skb->len), (1U << 20) - 1);
 	packet->arrival.segments = packet_segments(skb);
@@ -124,25 +126,23 @@ KNEE_INLINE int marker_finish(struct __sk_buff *skb, struct marker_state *state,
 }
 
 /* The whole program knee_<name>, for a law that needs only the packet and random numbers. */
-#define KNEE_MARKER(name, on_arrival, params_type)                                            \
-	SEC("tc")                                                                             \
-	int knee_##name(struct __sk_buff *skb)                                                \
-	{                                                                                     \
-		struct marker_packet packet = {};                                             \
-		struct marker_state *state = marker_begin(skb, &packet);                      \
-		struct knee_verdict verdict;                                                  \
-		enum marker_action action;                                                    \
-                                                                                              \
-		if (!state)                                                                   \
-			return TC_ACT_UNSPEC;                                                 \
-		packet.arrival.random = bpf_get_prandom_u32();                                \
-		if (packet.arrival.segments > 1)                                              \
-			packet.arrival.random |= (u64)bpf_get_prandom_u32() << 32;            \
-		bpf_spin_lock(&state->lock);                                                  \
-		verdict = on_arrival(&state->law, KNEE_PARAMS(params_type), &packet.arrival); \
-		action = marker_count(&state->stats, &packet, &verdict);                      \
-		bpf_spin_unlock(&state->lock);                                                \
-		return marker_finish(skb, state, &packet, action);                            \
+#define KNEE_MARKER(name, on_arrival, params_type)                                                \
+	SEC("tc")                                                                                 \
+	int knee_##name(struct __sk_buff *skb)                                                    \
+	{                                                                                         \
+		struct marker_packet packet = {};                                                 \
+		struct marker_state *state = marker_begin(skb, &packet, false);                   \
+		struct knee_verdict verdict;                                                      \
+		enum marker_action action;                                                        \
+                                                                                                  \
+		if (!state)                                                                       \
+			return TC_ACT_UNSPEC;                                                     \
+		bpf_spin_lock(&state->lock);                                                      \
+		packet.arrival.random = hash_mix(state->stats.seen << 40, packet.arrival.now_ns); \
+		verdict = on_arrival(&state->law, KNEE_PARAMS(params_type), &packet.arrival);     \
+		action = marker_count(&state->stats, &packet, &verdict);                          \
+		bpf_spin_unlock(&state->lock);                                                    \
+		return marker_finish(skb, state, &packet, action);                                \
 	}
 
 #endif

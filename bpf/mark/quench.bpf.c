@@ -143,7 +143,7 @@ int knee_quench(struct __sk_buff *skb)
 {
 	const struct quench_params *params = KNEE_PARAMS(quench_params);
 	struct marker_packet packet = {};
-	struct marker_state *state = marker_begin(skb, &packet);
+	struct marker_state *state = marker_begin(skb, &packet, true);
 	bool eligible = packet.understood && may_quench(skb, &packet.headers), wanted, allowed;
 	struct knee_verdict verdict;
 	u32 mark = skb->mark;

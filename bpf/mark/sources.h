@@ -76,7 +76,7 @@ KNEE_INLINE void source_count(struct source *source, u32 segments, enum marker_a
 	int knee_##name(struct __sk_buff *skb)                                              \
 	{                                                                                   \
 		struct marker_packet packet = {};                                           \
-		struct marker_state *state = marker_begin(skb, &packet);                    \
+		struct marker_state *state = marker_begin(skb, &packet, true);              \
 		struct knee_source_key key = {};                                            \
 		struct knee_verdict verdict;                                                \
 		enum marker_action action;                                                  \

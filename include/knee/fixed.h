@@ -106,19 +106,16 @@ KNEE_INLINE u64 q32_pow(u64 base_q32, u32 n)
 	return result_q32;
 }
 
-/* exp(-x), within 0.00001: a cubic for exp(-x / 64), squared six times. */
+/* exp(-x), within 0.00001. As 2^-y, it is a shift for the whole part of y and a quartic for the
+ * rest, which is exact at 0 and at four Chebyshev nodes. */
 KNEE_INLINE u64 q32_exp_neg(u64 x_q32)
 {
-	u64 y = min_u64(x_q32, Q32(24)) >> 6;
-	u64 y2 = q32_mul_fractions(y, y);
-	u64 result_q32 =
-		Q32_ONE - y + y2 / 2 - q32_mul_fractions(q32_mul_fractions(y2, y), Q32(1.0 / 6));
+	u64 y = ((min_u64(x_q32, Q32(24)) >> 5) * (Q32(1.4426950409) >> 1)) >> 26;
+	u64 f = y & Q32_FRACTION, f2 = q32_mul_fractions(f, f);
+	u64 low = f * Q32(0.6931388737) - f2 * Q32(0.2399596978);
+	u64 high = (f * Q32(0.0541432035) - f2 * Q32(0.0073297875)) >> 32;
 
-	if (!y)
-		return Q32_ONE;
-	for (int i = 0; i < 6; i++)
-		result_q32 = q32_mul_fractions(result_q32, result_q32);
-	return result_q32;
+	return (Q32_ONE - ((low + f2 * high) >> 32)) >> ((y >> 32) & 63);
 }
 
 /*

@@ -62,14 +62,16 @@ transfer() {
 	on sender iperf3 -c 10.0.2.1 -C "$1" -A "$2" -p "$3" -t 1 -J "${@:4}" | jq -e .end.sum_received.bits_per_second
 }
 
-# forward MARKER. Its rate is so high that it slows no flow by marking it.
+# forward MARKER
 forward() {
 	if [ "$1" = none ]; then on router knee unmark out; else on router knee mark out "$1" --rate 1tbit; fi 2>/dev/null
 	{ transfer reno 0,0 5201 & transfer reno 1,1 5202 && wait $!; } | jq -s add
 }
 
+# The flows do without ECN: a mark would slow them, and that is not the marker's cost.
 bench_forwarding() {
 	make_open_path
+	on sender sysctl -qw net.ipv4.tcp_ecn=0
 	on sender ip link set eth0 gso_max_segs 1
 	interleave "forward vq" "forward none" | row "forwarding through vq, both cores, no GSO" unmarked ">= 0.95" bit/s
 }
@@ -149,8 +151,10 @@ seconds_of() {
 # hold NODE COUNT CC
 hold() {
 	make_node "$1"
-	ip netns exec "$prefix-$1" crowd hold "$2" "$3" >"$1.txt" &
-	await grep -q open "$1.txt"
+	for ((held = 0; held < $2; held += 1000)); do
+		ip netns exec "$prefix-$1" crowd hold 1000 "$3" >"$1$held.txt" &
+		await grep -q open "$1$held.txt"
+	done
 }
 
 peak_mb() {

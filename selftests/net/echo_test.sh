@@ -11,7 +11,7 @@ test_echo_sets_cwr_with_right_checksums_and_only_on_flows_that_want_it() {
 		add rule inet t c meta length > 1000 numgen inc mod 10 == 0 drop'
 	on sender ip link set eth0 gso_max_segs 1
 	on sender knee mark eth0 vq+echo --rate 1gbit
-	for run in "on 10.0.2.1 knee_scalable" "off 10.0.2.1 knee_decbit" "off fd00:2::1 knee_scalable" "on 10.0.2.1 knee_reno" "on 10.0.2.1 cubic"; do
+	for run in "on 10.0.2.1 knee_reno" "on 10.0.2.1 cubic" "on 10.0.2.1 knee_scalable" "off 10.0.2.1 knee_decbit" "off fd00:2::1 knee_scalable"; do
 		read -r offload address cc <<<"$run"
 		on sender ethtool -K eth0 tx "$offload" >/dev/null
 		on sender knee unmark eth0 echo && on sender knee mark eth0 echo

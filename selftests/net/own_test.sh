@@ -51,7 +51,7 @@ test_a_refusal_names_the_line_and_keeps_the_old_build() {
 	has /proc/sys/net/ipv4/tcp_available_congestion_control knee_mine
 	refused 2 'not a BPF object' knee load mine/mine.bpf.c
 	refused 2 'describes no controller' knee load "$BUILD/bpf/mark/vq.bpf.o"
-	refused 1 'No such file' knee load ./none.o
+	refused 2 'No such file' knee load ./none.o
 	refused 2 'cannot name a controller' knee new ../up
 	refused 2 'of its own' knee new reno
 	! knee new mine 2>/dev/null || die "it wrote over a folder"

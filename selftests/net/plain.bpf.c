@@ -10,7 +10,9 @@ struct tcp_sock {
 } __attribute__((preserve_access_index));
 
 struct tcp_congestion_ops {
-	void *ssthresh, *undo_cwnd, *cong_avoid;
+	__u32 (*ssthresh)(void *sk);
+	__u32 (*undo_cwnd)(void *sk);
+	void (*cong_avoid)(void *sk, __u32 ack, __u32 acked);
 	char name[16];
 };
 

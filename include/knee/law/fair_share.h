@@ -13,7 +13,8 @@
 #include "knee/law/buckets.h"
 
 #define FAIR_SHARE_BITS 3
-#define FAIR_SHARE_BUCKETS 128 /* demands below 2^14 take 96; a power of two can be masked */
+#define FAIR_SHARE_USED 96     /* by demands below 2^14 */
+#define FAIR_SHARE_BUCKETS 128 /* a power of two can be masked */
 
 struct fair_share_bucket {
 	u32 generation; /* the counts are zero unless this is the histogram's */
@@ -33,6 +34,16 @@ KNEE_INLINE struct fair_share_bucket *fair_share_bucket(struct fair_share *f, u6
 	/* The verifier needs the mask, even where the compiler can tell that it does nothing. */
 	__asm__ volatile("" : "+r"(index));
 	return &f->buckets[index & (FAIR_SHARE_BUCKETS - 1)];
+}
+
+/* 1 or 0, with no branch: in a loop, the verifier would follow each. */
+KNEE_INLINE u64 fair_share_in_use(const struct fair_share *f,
+				  const struct fair_share_bucket *bucket)
+{
+	u64 difference = bucket->generation ^ f->generation;
+
+	__asm__("" : "+r"(difference));
+	return (difference - 1) >> 63;
 }
 
 KNEE_INLINE void fair_share_reset(struct fair_share *f)
@@ -67,13 +78,14 @@ KNEE_INLINE bool fair_share_exceeded(struct fair_share *f, u32 demand, u64 capac
 {
 	u64 to_shed = q32_ceil(f->total * excess_u64(Q32_ONE, capacity_q32));
 	u32 own = buckets_index(demand, FAIR_SHARE_BITS);
-	u64 shed = 0;
+	const struct fair_share_bucket *bucket = fair_share_bucket(f, own);
+	u64 shed = fair_share_in_use(f, bucket) *
+		   excess_u64(bucket->packets, (u64)bucket->sources * demand);
 
-	for (u32 i = 0; i < FAIR_SHARE_BUCKETS && own + i <= f->top; i++) {
-		const struct fair_share_bucket *bucket = fair_share_bucket(f, own + i);
-
-		if (bucket->generation == f->generation)
-			shed += excess_u64(bucket->packets, (u64)bucket->sources * demand);
+	for (u32 i = 1; i < FAIR_SHARE_USED && own + i <= f->top; i++) {
+		bucket = fair_share_bucket(f, own + i);
+		shed += fair_share_in_use(f, bucket) *
+			(bucket->packets - (u64)bucket->sources * demand);
 	}
 	return shed < to_shed;
 }

@@ -47,9 +47,11 @@ KNEE_INLINE u64 vq_bounded(const struct vq_params *p, u64 backlog_bytes_q32)
 /* Equation 11: 1 - exp(-phi b / s). */
 KNEE_INLINE u64 vq_probability_q32(const struct vq_params *p, u64 backlog_bytes_q32)
 {
-	u64 packets_q32 = backlog_bytes_q32 / max_u64(p->size_bytes, 1);
+	/* Dividing the parameters, not the backlog, lets the processor do it while the queue
+	 * drains. */
+	u64 per_byte_q48 = (p->phi_q32 << 16) / max_u64(p->size_bytes, 1);
 
-	return Q32_ONE - q32_exp_neg(q32_mul(packets_q32, p->phi_q32));
+	return Q32_ONE - q32_exp_neg(q32_mul(backlog_bytes_q32 >> 16, per_byte_q48));
 }
 
 /*
