@@ -19,15 +19,6 @@ struct {
 	__type(value, struct guard_queued);
 } knee_queued SEC(".maps");
 
-KNEE_INLINE u64 hash_key(const struct knee_source_key *key)
-{
-	u64 hash = 0;
-
-	for (size_t i = 0; i < sizeof(*key) / sizeof(u32); i++)
-		hash = hash_mix(hash, ((const u32 *)key)[i]);
-	return hash;
-}
-
 /*
  * A retransmission has new timestamps, so a TCP segment is known by the data that it spans. One
  * without data is nobody's duplicate: repeated ACKs are how TCP tells of loss. A UDP datagram is
@@ -43,7 +34,7 @@ KNEE_INLINE u64 fingerprint(struct __sk_buff *skb, const struct packet *packet)
 	packet_addresses(packet, &flow.ends);
 	source_ports(skb, packet, &flow);
 	packet_transport(skb, packet, &offset);
-	digest.hash = hash_key(&flow);
+	digest.hash = source_id(&flow);
 	if (flow.protocol == IPPROTO_TCP) {
 		u32 data = packet_read_tcp(skb, offset, end, &tcp);
 
@@ -65,7 +56,6 @@ int knee_guard(struct __sk_buff *skb)
 	struct marker_packet packet = {};
 	struct marker_state *state = marker_begin(skb, &packet, true);
 	struct guard_packet guarded = {};
-	struct knee_source_key key = {};
 	struct guard_verdict verdict;
 	struct source *source;
 	u32 slot;
@@ -76,8 +66,7 @@ int knee_guard(struct __sk_buff *skb)
 	guarded.twin = bpf_map_lookup_elem(&knee_queued, &slot);
 	if (!state || !guarded.twin)
 		return TC_ACT_UNSPEC;
-	source = source_find(skb, &packet, params->source, &key);
-	guarded.source_id = hash_key(&key);
+	source = source_find(skb, &packet, params->source, &guarded.source_id);
 	packet.arrival.droppable = packet.understood;
 
 	bpf_spin_lock(&state->lock);

@@ -9,15 +9,17 @@
 #include "mark/marker.h"
 
 struct source {
+	struct knee_source_key key;
 	struct knee_source_stats stats;
 	MARKER_SOURCE_STATE law;
 };
 
-/* A flood of addresses evicts the sources that have been quiet longest, never a heavy one. */
+/* A flood of addresses evicts the sources that have been quiet longest, never a heavy one. The key
+ * is source_id(): the kernel would take four times as long to hash the addresses themselves. */
 struct {
 	__uint(type, BPF_MAP_TYPE_LRU_HASH);
 	__uint(max_entries, KNEE_MAX_SOURCES);
-	__type(key, struct knee_source_key);
+	__type(key, u64);
 	__type(value, struct source);
 } knee_sources SEC(".maps");
 
@@ -40,25 +42,41 @@ KNEE_INLINE void source_ports(struct __sk_buff *skb, const struct packet *packet
 	key->ends.dst_port = bpf_ntohs(ports[1]);
 }
 
-/* Fills in the key, which must come zeroed. Never NULL. */
-KNEE_INLINE struct source *source_find(struct __sk_buff *skb, const struct marker_packet *packet,
-				       u64 kind, struct knee_source_key *key)
+KNEE_INLINE u64 source_id(const struct knee_source_key *key)
 {
+	u64 words[sizeof(*key) / sizeof(u64)], id = 0;
+
+	__builtin_memcpy(words, key, sizeof(words));
+	for (size_t i = 0; i < sizeof(*key) / sizeof(u64); i++)
+		id += hash_mix(knee_control.salt + i * 0x3779b97f4a7c15ULL, words[i]);
+	return id;
+}
+
+/* Never NULL. */
+KNEE_INLINE struct source *source_find(struct __sk_buff *skb, const struct marker_packet *packet,
+				       u64 kind, u64 *id)
+{
+	struct knee_source_key key = {};
 	struct source *source;
 
+	*id = 0;
 	if (!packet->understood || kind == KNEE_SOURCE_TOTAL)
 		return &unknown_source;
-	packet_addresses(&packet->headers, &key->ends);
+	packet_addresses(&packet->headers, &key.ends);
 	if (kind == KNEE_SOURCE_ADDRESS)
-		__builtin_memset(key->ends.dst, 0, sizeof(key->ends.dst));
+		__builtin_memset(key.ends.dst, 0, sizeof(key.ends.dst));
 	else if (kind == KNEE_SOURCE_FLOW)
-		source_ports(skb, &packet->headers, key);
-	source = bpf_map_lookup_elem(&knee_sources, key);
+		source_ports(skb, &packet->headers, &key);
+	*id = source_id(&key);
+	source = bpf_map_lookup_elem(&knee_sources, id);
 	if (source)
 		return source;
-	bpf_map_update_elem(&knee_sources, key, &fresh_source, BPF_NOEXIST);
-	source = bpf_map_lookup_elem(&knee_sources, key);
-	return source ? source : &unknown_source;
+	bpf_map_update_elem(&knee_sources, id, &fresh_source, BPF_NOEXIST);
+	source = bpf_map_lookup_elem(&knee_sources, id);
+	if (!source)
+		return &unknown_source;
+	source->key = key;
+	return source;
 }
 
 KNEE_INLINE void source_count(struct source *source, u32 segments, enum marker_action action)
@@ -71,27 +89,27 @@ KNEE_INLINE void source_count(struct source *source, u32 segments, enum marker_a
 }
 
 /* The whole program knee_<name>, for a law that needs the packet and its source. */
-#define KNEE_SOURCE_MARKER(name, on_arrival, params_type)                                   \
-	SEC("tc")                                                                           \
-	int knee_##name(struct __sk_buff *skb)                                              \
-	{                                                                                   \
-		struct marker_packet packet = {};                                           \
-		struct marker_state *state = marker_begin(skb, &packet, true);              \
-		struct knee_source_key key = {};                                            \
-		struct knee_verdict verdict;                                                \
-		enum marker_action action;                                                  \
-		struct source *source;                                                      \
-                                                                                            \
-		if (!state)                                                                 \
-			return TC_ACT_UNSPEC;                                               \
-		source = source_find(skb, &packet, KNEE_PARAMS(params_type)->source, &key); \
-		bpf_spin_lock(&state->lock);                                                \
-		verdict = on_arrival(&state->law, KNEE_PARAMS(params_type), &source->law,   \
-				     &packet.arrival);                                      \
-		action = marker_count(&state->stats, &packet, &verdict);                    \
-		source_count(source, packet.arrival.segments, action);                      \
-		bpf_spin_unlock(&state->lock);                                              \
-		return marker_finish(skb, state, &packet, action);                          \
+#define KNEE_SOURCE_MARKER(name, on_arrival, params_type)                                  \
+	SEC("tc")                                                                          \
+	int knee_##name(struct __sk_buff *skb)                                             \
+	{                                                                                  \
+		struct marker_packet packet = {};                                          \
+		struct marker_state *state = marker_begin(skb, &packet, true);             \
+		u64 id;                                                                    \
+		struct knee_verdict verdict;                                               \
+		enum marker_action action;                                                 \
+		struct source *source;                                                     \
+                                                                                           \
+		if (!state)                                                                \
+			return TC_ACT_UNSPEC;                                              \
+		source = source_find(skb, &packet, KNEE_PARAMS(params_type)->source, &id); \
+		bpf_spin_lock(&state->lock);                                               \
+		verdict = on_arrival(&state->law, KNEE_PARAMS(params_type), &source->law,  \
+				     &packet.arrival);                                     \
+		action = marker_count(&state->stats, &packet, &verdict);                   \
+		source_count(source, packet.arrival.segments, action);                     \
+		bpf_spin_unlock(&state->lock);                                             \
+		return marker_finish(skb, state, &packet, action);                         \
 	}
 
 #endif

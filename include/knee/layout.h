@@ -66,6 +66,7 @@ struct knee_control {
 
 	u32 link_address; /* markers: the interface's IPv4 address in network order, or 0 */
 	struct knee_reader readers[KNEE_MAX_READERS];
+	u64 salt; /* markers: random, so that nobody can choose addresses that hash alike */
 	u64 flows_started;
 	u64 flows_untracked;		     /* found knee_flows full */
 	u64 events_lost;		     /* by all readers, past and present */
@@ -143,9 +144,9 @@ enum {
 struct knee_source_key {
 	struct knee_endpoints ends; /* what the parameter `source` leaves out is zero */
 	u32 protocol;
-};
+} __attribute__((aligned(8)));
 
-/* A value of knee_sources begins with this. */
+/* A value of knee_sources begins with its source's key, and then this. */
 struct knee_source_stats {
 	u64 seen;
 	u64 marked;

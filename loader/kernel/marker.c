@@ -5,6 +5,7 @@
 #include <bpf/libbpf.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/random.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -165,6 +166,8 @@ static int install(struct bpf_object *object, struct marker *marker)
 
 	if (made < 0)
 		return -1;
+	if (getrandom(&control->salt, sizeof(control->salt), GRND_NONBLOCK) < 0)
+		control->salt = clock_now_ns();
 	control->link_header_bytes = marker->link.header_bytes;
 	control->link_address = marker->link.address;
 	control->identity.made_clsact = made || made_clsact(&marker->link);
@@ -299,15 +302,13 @@ long marker_read_sources(const struct marker *marker, struct marker_source **sou
 	if (fd < 0)
 		return 0;
 	size = object_value_size(fd);
-	count = object_read_table(map_id, sizeof(struct knee_source_key), size, &keys, &values);
+	count = object_read_table(map_id, sizeof(u64), size, &keys, &values);
 	close(fd);
 	if (count < 0)
 		return -1;
 	*sources = memory_zeroed((size_t)count, sizeof(**sources));
 	for (long i = 0; i < count; i++) {
-		(*sources)[i].key = ((struct knee_source_key *)keys)[i];
-		memcpy(&(*sources)[i].stats, (char *)values + i * size,
-		       sizeof((*sources)[i].stats));
+		memcpy(&(*sources)[i], (char *)values + i * size, sizeof(**sources));
 		if ((*sources)[i].stats.cut_off_until_ns <= now_ns)
 			(*sources)[i].stats.cut_off_until_ns = 0;
 	}

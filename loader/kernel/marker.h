@@ -20,6 +20,7 @@ struct markers {
 	size_t count;
 };
 
+/* The beginning of a value of knee_sources. */
 struct marker_source {
 	struct knee_source_key key;
 	struct knee_source_stats stats;

@@ -24,10 +24,12 @@
 /* The thread wakes this often even with nothing to do; a wake-up later than this is a stall. */
 #define TICK_NS NS_PER_MS
 /*
- * A wake-up costs as much as a packet. So when one is due this soon, arrivals wait for it too; and
- * wake-ups keep half this far apart, which only a busy line notices.
+ * A wake-up costs as much as a packet. So when one is due within a batch's time, arrivals wait for
+ * it too; and wake-ups keep half that far apart. A busy line takes the longer batch.
  */
-#define BATCH_NS (100 * NS_PER_US)
+#define BATCH_NS (30 * NS_PER_US)
+#define BUSY_BATCH_NS (100 * NS_PER_US)
+#define BUSY_PACKETS_PER_TICK 12
 #define IDLE_TICK_NS (100 * NS_PER_MS)
 
 struct held {
@@ -99,7 +101,7 @@ static void *run_line(void *argument)
 	struct pollfd input = { .fd = delay->in, .events = POLLIN };
 	/* Without flows of our own there is nothing to measure, and no need to watch the clock. */
 	u64 tick_ns = delay->plan->count ? TICK_NS : IDLE_TICK_NS;
-	u64 now_ns = clock_now_ns();
+	u64 now_ns = clock_now_ns(), batch_ns = BATCH_NS, counted_ns = now_ns, counted = 0;
 
 	/* A container may refuse both; the run then says if it was disturbed. */
 	prctl(PR_SET_TIMERSLACK, 1);
@@ -107,8 +109,8 @@ static void *run_line(void *argument)
 			      &(struct sched_param){ .sched_priority = 1 });
 	while (!delay->stopping) {
 		u64 due_ns = max_u64(schedule_next_ns(&delay->line, now_ns + tick_ns),
-				     now_ns + BATCH_NS / 2);
-		bool soon = due_ns <= now_ns + BATCH_NS;
+				     now_ns + batch_ns / 2);
+		bool soon = due_ns <= now_ns + batch_ns;
 		struct timespec timeout = clock_timespec(excess_u64(due_ns, clock_now_ns()));
 
 		if (ppoll(&input, !soon, &timeout, NULL) > 0 || (soon && delay->in >= 0))
@@ -117,6 +119,13 @@ static void *run_line(void *argument)
 		if (now_ns > due_ns + TICK_NS)
 			delay->stalled_ns += now_ns - due_ns;
 		release(delay, now_ns);
+		if (now_ns >= counted_ns + TICK_NS) {
+			batch_ns = delay->packets - counted > BUSY_PACKETS_PER_TICK ?
+					   BUSY_BATCH_NS :
+					   BATCH_NS;
+			counted = delay->packets;
+			counted_ns = now_ns;
+		}
 	}
 	release(delay, ~0ULL);
 	return NULL;
