@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "knee/law/buckets.h"
 #include "knee/law/decbit_router.h"
 #include "unit/params.h"
 
@@ -202,7 +203,15 @@ TEST(no_setting_and_no_traffic_breaks_the_books)
 	}
 }
 
-RUN_TESTS(CASE(the_fair_share_agrees_with_water_filling),
+TEST(the_table_of_buckets_matches_their_formula)
+{
+	for (u32 demand = 0; demand < 1 << 14; demand++)
+		assert_int_equal(fair_share_index(demand), buckets_index(demand, FAIR_SHARE_BITS));
+	assert_int_equal(fair_share_index((1 << 14) - 1), FAIR_SHARE_USED - 1);
+}
+
+RUN_TESTS(CASE(the_table_of_buckets_matches_their_formula),
+	  CASE(the_fair_share_agrees_with_water_filling),
 	  CASE(a_link_that_is_nearly_full_but_never_queues_marks_nothing),
 	  CASE(the_average_spans_the_previous_cycle_and_the_current_one),
 	  CASE(between_the_thresholds_only_the_heavy_source_is_marked),

@@ -10,7 +10,7 @@
 #ifndef KNEE_LAW_FAIR_SHARE_H
 #define KNEE_LAW_FAIR_SHARE_H
 
-#include "knee/law/buckets.h"
+#include "knee/fixed.h"
 
 #define FAIR_SHARE_BITS 3
 #define FAIR_SHARE_USED 96     /* by demands below 2^14 */
@@ -28,6 +28,20 @@ struct fair_share {
 	u32 top;   /* the highest bucket in use */
 	struct fair_share_bucket buckets[FAIR_SHARE_BUCKETS];
 };
+
+/* buckets_index(demand, FAIR_SHARE_BITS) by table, since each packet needs four. */
+KNEE_INLINE u32 fair_share_index(u32 demand)
+{
+	/* clang-format off */
+	static const u8 shifts[1024] = {
+		[1] = 1, [2 ... 3] = 2, [4 ... 7] = 3, [8 ... 15] = 4, [16 ... 31] = 5, [32 ... 63] = 6,
+		[64 ... 127] = 7, [128 ... 255] = 8, [256 ... 511] = 9, [512 ... 1023] = 10,
+	};
+	/* clang-format on */
+	u32 shift = shifts[(demand >> (FAIR_SHARE_BITS + 1)) % sizeof(shifts)] & 15;
+
+	return (shift << FAIR_SHARE_BITS) + (demand >> shift);
+}
 
 KNEE_INLINE struct fair_share_bucket *fair_share_bucket(struct fair_share *f, u64 index)
 {
@@ -56,9 +70,8 @@ KNEE_INLINE void fair_share_reset(struct fair_share *f)
 /* A source that had sent `before` packets since the reset sends `count` more. */
 KNEE_INLINE void fair_share_add(struct fair_share *f, u32 before, u32 count)
 {
-	u32 index = buckets_index(before + count, FAIR_SHARE_BITS);
-	struct fair_share_bucket *from =
-		fair_share_bucket(f, buckets_index(before, FAIR_SHARE_BITS));
+	u32 index = fair_share_index(before + count);
+	struct fair_share_bucket *from = fair_share_bucket(f, fair_share_index(before));
 	struct fair_share_bucket *to = fair_share_bucket(f, index);
 
 	if (before) {
@@ -77,7 +90,7 @@ KNEE_INLINE void fair_share_add(struct fair_share *f, u32 before, u32 count)
 KNEE_INLINE bool fair_share_exceeded(struct fair_share *f, u32 demand, u64 capacity_q32)
 {
 	u64 to_shed = q32_ceil(f->total * excess_u64(Q32_ONE, capacity_q32));
-	u32 own = buckets_index(demand, FAIR_SHARE_BITS);
+	u32 own = fair_share_index(demand);
 	const struct fair_share_bucket *bucket = fair_share_bucket(f, own);
 	u64 shed = fair_share_in_use(f, bucket) *
 		   excess_u64(bucket->packets, (u64)bucket->sources * demand);
