@@ -88,11 +88,15 @@ busy_s() {
 	awk -v now="$EPOCHREALTIME" -v cpus="$(nproc)" '$1 == "cpu" { printf "%.3f\n", now * cpus - ($5 + $6 + $9) / 100 }' /proc/stat
 }
 
+# Timed once Scalable's window has grown to the rate.
 cpu_per_gigabit() {
-	local before rate
-	before=$(busy_s)
-	rate=$(transfer "$1" 0,1 5201 --fq-rate 5g -t 2)
-	jq -n "($(busy_s) - $before) / (2 * $rate / 1e9)"
+	local busy bytes counter=/sys/class/net/eth0/statistics/tx_bytes
+	transfer "$1" 0,1 5201 --fq-rate 5g -t 4 >/dev/null &
+	sleep 1.5
+	bytes=$(on sender cat $counter) busy=$(busy_s)
+	sleep 2
+	echo "$(busy_s) $busy $(on sender cat $counter) $bytes" | awk '{ print ($1 - $2) / (($3 - $4) * 8e-9) }'
+	wait $!
 }
 
 bench_scalable() {

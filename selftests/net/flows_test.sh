@@ -21,6 +21,16 @@ test_iperf_carries_data_with_each_controller_and_marks_are_valid() {
 	done
 }
 
+# Each ACK is back before the next packet leaves, so never more than half a window is out.
+test_a_paced_window_grows_on_a_path_without_delay() {
+	make_path 1gbit
+	on router tc qdisc del dev out root
+	knee load
+	serve_iperf
+	ip netns exec "$prefix-sender" iperf3 -c 10.0.2.1 -C knee_scalable -t 60 >/dev/null &
+	await bash -c "knee watch --format jsonl --duration 1ms | jq -se 'any(.cwnd > 20)'"
+}
+
 test_each_mark_is_heard_once_whatever_the_receiver_runs() {
 	make_path 20mbit
 	knee load
