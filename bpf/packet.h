@@ -143,9 +143,11 @@ KNEE_INLINE bool packet_glance(struct __sk_buff *skb, u32 link_header_bytes, str
 /* Where the IP packet ends, before any padding of the link's. */
 KNEE_INLINE u32 packet_end(const struct __sk_buff *skb, const struct packet *packet)
 {
-	u32 length =
-		bpf_ntohs(packet->version == 4 ? packet->ip.v4.tot_len : packet->ip.v6.payload_len);
+	u32 v4 = packet->ip.v4.tot_len, length;
 
+	/* Or clang 19 picks between the two addresses with an OR, which the verifier refuses. */
+	barrier_var(v4);
+	length = bpf_ntohs((u16)(packet->version == 4 ? v4 : packet->ip.v6.payload_len));
 	if (!length && skb->gso_size)
 		return skb->len;
 	return packet->ip_offset + length +

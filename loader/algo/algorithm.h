@@ -28,8 +28,7 @@ enum role {
 	ROLES,
 };
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is that of a row in the table
- */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of a table row */
 struct algorithm {
 	const char *name;
 	enum knee_kind kind;

@@ -11,12 +11,18 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "kernel/netlink.h"
+#include "kernel/object.h"
 #include "knee/fixed.h"
 
 /* Before tc's automatic priorities, which count down from 49152, and clear of the small numbers
  * that other tools claim: a priority can hold only one kind of filter. */
 #define PREFERRED_PRIORITY 0x4b4eU
 #define PRIORITY_ATTEMPTS 64
+
+#define TC_OPTIONS(...)                                                \
+	{                                                              \
+		.sz = OPTIONS_SIZE(bpf_tc_opts, priority), __VA_ARGS__ \
+	}
 
 struct survey {
 	size_t filters;
@@ -26,7 +32,7 @@ struct survey {
 
 static struct bpf_tc_hook hook_of(const struct filter *filter)
 {
-	return (struct bpf_tc_hook){ .sz = sizeof(struct bpf_tc_hook),
+	return (struct bpf_tc_hook){ .sz = OPTIONS_SIZE(bpf_tc_hook, parent),
 				     .ifindex = filter->ifindex,
 				     .attach_point =
 					     filter->ingress ? BPF_TC_INGRESS : BPF_TC_EGRESS };
@@ -136,7 +142,7 @@ int filter_remove_empty_clsact(int ifindex)
 int filter_find(struct filter *filter)
 {
 	struct bpf_tc_hook hook = hook_of(filter);
-	LIBBPF_OPTS(bpf_tc_opts, options, .handle = filter->role);
+	struct bpf_tc_opts options = TC_OPTIONS(.handle = filter->role);
 	struct survey survey;
 
 	if (survey_filters(filter, &survey))
@@ -153,8 +159,8 @@ int filter_find(struct filter *filter)
 static int attach_at(struct filter *filter, int program_fd, u32 priority, u32 flags)
 {
 	struct bpf_tc_hook hook = hook_of(filter);
-	LIBBPF_OPTS(bpf_tc_opts, options, .prog_fd = program_fd, .flags = flags,
-		    .handle = filter->role, .priority = priority);
+	struct bpf_tc_opts options = TC_OPTIONS(.prog_fd = program_fd, .flags = flags,
+						.handle = filter->role, .priority = priority);
 	int code = bpf_tc_attach(&hook, &options);
 
 	if (!code) {
@@ -193,7 +199,8 @@ int filter_attach(struct filter *filter, int program_fd)
 int filter_detach(const struct filter *filter)
 {
 	struct bpf_tc_hook hook = hook_of(filter);
-	LIBBPF_OPTS(bpf_tc_opts, options, .handle = filter->role, .priority = filter->priority);
+	struct bpf_tc_opts options =
+		TC_OPTIONS(.handle = filter->role, .priority = filter->priority);
 	int code = bpf_tc_detach(&hook, &options);
 
 	return code ? fail_code(code, "cannot remove the filter") : 0;

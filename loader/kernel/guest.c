@@ -102,7 +102,8 @@ const struct algorithm *guest_read(const char *path)
 /* An array of one value, which lives as long as the object's programs. Returns its descriptor. */
 static int add_map(struct bpf_object *object, const char *name, const void *value, size_t size)
 {
-	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = BPF_F_MMAPABLE);
+	struct bpf_map_create_opts options = { .sz = OPTIONS_SIZE(bpf_map_create_opts, map_flags),
+					       .map_flags = BPF_F_MMAPABLE };
 	int fd = bpf_map_create(BPF_MAP_TYPE_ARRAY, name, sizeof(u32), (u32)size, 1, &options);
 	int code = fd < 0 ? fd : bpf_map_update_elem(fd, &(u32){ 0 }, value, BPF_ANY);
 	struct bpf_program *program;

@@ -80,8 +80,11 @@ static int load_sharing_mailbox(struct bpf_object *object)
 struct bpf_object *object_load(const char *name, const void *bytes, size_t size)
 {
 	char *log = verbose ? NULL : memory_zeroed(1, LOG_BYTES);
-	LIBBPF_OPTS(bpf_object_open_opts, options, .object_name = name, .kernel_log_buf = log,
-		    .kernel_log_size = log ? LOG_BYTES : 0);
+	struct bpf_object_open_opts options = { .sz = OPTIONS_SIZE(bpf_object_open_opts,
+								   kernel_log_size),
+						.object_name = name,
+						.kernel_log_buf = log,
+						.kernel_log_size = log ? LOG_BYTES : 0 };
 	struct bpf_object *object;
 	int code;
 

@@ -5,6 +5,10 @@
 
 #include "algo/settings.h"
 
+/* The `sz` of a struct of libbpf's options, up to the last field that we use. LIBBPF_OPTS takes in
+ * the padding too, where libbpf wants zeros and clang leaves what was on the stack. */
+#define OPTIONS_SIZE(type, last) (offsetof(struct type, last) + sizeof(((struct type *)0)->last))
+
 struct bpf_object;
 
 /* A loaded program, reached through its control block. */

@@ -128,7 +128,8 @@ bench_top() {
 read_events() {
 	taskset -c 1 "${@:2}" >events.csv 2>/dev/null &
 	taskset -c 0 probe emit "$1"
-	kill $! && wait $! || true
+	kill $!
+	wait $! || true
 	rm events.csv
 	knee unload 2>/dev/null && knee load reno 2>/dev/null
 }

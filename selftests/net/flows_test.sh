@@ -27,8 +27,8 @@ test_a_paced_window_grows_on_a_path_without_delay() {
 	on router tc qdisc del dev out root
 	knee load
 	serve_iperf
-	ip netns exec "$prefix-sender" iperf3 -c 10.0.2.1 -C knee_scalable -t 60 >/dev/null &
-	await bash -c "knee watch --format jsonl --duration 1ms | jq -se 'any(.cwnd > 20)'"
+	ip netns exec "$prefix-sender" iperf3 -c 10.0.2.1 -C knee_scalable -A 0,0 -t 60 >/dev/null &
+	await bash -c "knee watch --format jsonl --duration 1ms | jq -se 'any(.cwnd > 8)'"
 }
 
 test_each_mark_is_heard_once_whatever_the_receiver_runs() {

@@ -17,8 +17,9 @@ clear_up() {
 	jobs -p | xargs -r kill 2>/dev/null
 	tmux -S "$scratch/tmux" kill-server 2>/dev/null
 	for netns in $(ip netns list | grep -o "^$prefix-[a-z]*"); do
-		ip netns pids "$netns" | xargs -r kill -9
 		# An orphaned socket would keep its controller, and show up in the next test.
+		ip netns exec "$netns" sysctl -qw net.ipv4.tcp_orphan_retries=1
+		ip netns pids "$netns" | xargs -r kill -9
 		ip netns exec "$netns" ss -Kt >/dev/null 2>&1
 		ip netns del "$netns"
 	done

@@ -56,6 +56,7 @@ test_kill_9_at_random_moments_stops_no_traffic_and_no_later_command() {
 	knee load scalable
 	start_transfer knee_scalable
 	await flowing 10
+	# shellcheck disable=SC2034 # clear_up reads it
 	owns_lab=1
 	RANDOM=2002
 	for ((round = 0; round < $(scale 3 60); round++)); do
