@@ -42,6 +42,10 @@ struct packet {
 };
 
 /* A TCP header, as far as its flags. */
+#define TCP_FLAG_FIN 0x01
+#define TCP_FLAG_SYN 0x02
+#define TCP_FLAG_CWR 0x80
+
 struct packet_tcp {
 	__be16 src_port;
 	__be16 dst_port;

@@ -54,6 +54,7 @@ KNEE_INLINE void law_grow(void *law, struct reno_window *w, const struct knee_ac
 		v->round_rtt_us = rtt_us;
 	if (w->cwnd < w->ssthresh && v->doubling)
 		reno_on_ack(w, ack);
+	v->round_left = min_u32(v->round_left, w->cwnd); /* a loss shortens the round */
 	if (ack->acked < v->round_left)
 		v->round_left -= ack->acked;
 	else

@@ -28,7 +28,7 @@ struct cc_reno {
 struct cc_paced {
 	u64 cwnd_q32;
 	u64 undo_cwnd_q32;
-	u64 regain_q32;	       /* after a timeout, slow start runs up to here */
+	u64 regain_q32;	       /* after a timeout or idleness, slow start runs up to here */
 	bool ece;	       /* on the ACK in hand */
 	bool timeout_answered; /* the one in hand */
 	bool held;	       /* the window, not the clock, has kept the next packet back */

@@ -10,8 +10,6 @@
 
 #define TCP_FLAGS_OFFSET 12 /* of the 16 bits that hold them */
 #define TCP_CHECKSUM_OFFSET 16
-#define TCP_FLAG_SYN 0x02
-#define TCP_FLAG_CWR 0x80
 
 KNEE_INLINE bool wants_echo(struct __sk_buff *skb)
 {

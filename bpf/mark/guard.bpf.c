@@ -9,7 +9,6 @@
 
 /* A queue of a thousand packets has about 3% of them forgotten. */
 #define QUEUED_SLOTS 16384
-#define TCP_FLAG_FIN 0x01
 #define UDP_HEADER_BYTES 8
 
 struct {

@@ -52,7 +52,7 @@ struct knee_reader {
 	u64 lost;
 };
 
-/* The one global variable of every program. The loader maps it and changes it in place. */
+/* The control block of every program. The loader maps it and changes it in place. */
 struct knee_control {
 	struct knee_identity identity;
 	u64 params[KNEE_MAX_PARAMS]; /* the algorithm's own struct, of u64 members only */

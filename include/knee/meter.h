@@ -3,7 +3,7 @@
 #ifndef KNEE_METER_H
 #define KNEE_METER_H
 
-#include "knee/law/buckets.h"
+#include "knee/buckets.h"
 
 /* Waits in units of 256 ns, in buckets 3% wide, up to 18 minutes. */
 #define METER_UNIT_SHIFT 8

@@ -138,6 +138,10 @@ static u32 stall_connection(int fds[3], struct sockaddr_in *from, struct sockadd
 			 0);
 	fds[2] = accept(fds[0], NULL, NULL);
 	assert_int_equal(setsockopt(fds[2], SOL_SOCKET, SO_ATTACH_FILTER, &deaf, sizeof(deaf)), 0);
+	/* Deaf to the answer to its FIN, it would keep the namespace and the program for minutes.
+	 */
+	setsockopt(fds[2], SOL_SOCKET, SO_LINGER, &(struct linger){ .l_onoff = 1 },
+		   sizeof(struct linger));
 	assert_int_equal(write(fds[1], "0123456789", 10), 10);
 	setsockopt(fds[1], IPPROTO_TCP, TCP_REPAIR, &(int){ 1 }, sizeof(int));
 	setsockopt(fds[1], IPPROTO_TCP, TCP_REPAIR_QUEUE, &(int){ TCP_SEND_QUEUE }, sizeof(int));

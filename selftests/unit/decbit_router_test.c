@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "knee/law/buckets.h"
+#include "knee/buckets.h"
 #include "knee/law/decbit_router.h"
 #include "unit/params.h"
 
@@ -178,6 +178,8 @@ TEST(the_model_drops_what_the_buffer_cannot_hold)
 
 TEST(no_setting_and_no_traffic_breaks_the_books)
 {
+	u64 admitted_bytes = 0;
+
 	start();
 	for (int i = 0; i < 2000; i++) {
 		random_params(KNEE_MARKER, "decbit", &p);
@@ -198,7 +200,8 @@ TEST(no_setting_and_no_traffic_breaks_the_books)
 						   0;
 			assert_int_equal(counted, f->total);
 			assert_in_range(f->total, 1, (1 << 14) - 1);
-			assert_in_range(verdict.backlog_bytes, 0, p.buffer_bytes + packet.bytes);
+			assert_in_range(verdict.backlog_bytes, 0, p.buffer_bytes + admitted_bytes);
+			admitted_bytes = router.fifo.last_bytes;
 		}
 	}
 }

@@ -44,6 +44,14 @@ TEST(an_increase_stays_one_above_the_window_used_and_within_the_receivers)
 	assert_int_equal(decbit_increase(&p, Q32(20), 20, 20), Q32(20));
 }
 
+TEST(a_window_that_was_held_back_stays_as_it_is)
+{
+	struct knee_ack held = { .acked = 10, .rtt_us = 1, .receiver_window = 100 };
+
+	default_params(KNEE_CONTROLLER, "decbit", &p);
+	assert_int_equal(decbit_on_ack(&(struct decbit_state){}, &p, Q32(5), &held), Q32(5));
+}
+
 TEST(each_policy_takes_its_own_steps)
 {
 	const double up[] = { 33, 33, 36, 36 }, down[] = { 28, 31, 28, 31 };
@@ -95,5 +103,6 @@ TEST(no_setting_and_no_event_breaks_the_windows_bounds)
 RUN_TESTS(CASE(only_the_second_window_votes_and_half_is_enough),
 	  CASE(the_window_in_use_is_rounded_to_nearest),
 	  CASE(an_increase_stays_one_above_the_window_used_and_within_the_receivers),
-	  CASE(each_policy_takes_its_own_steps), CASE(the_window_cycles_just_around_the_knee),
+	  CASE(a_window_that_was_held_back_stays_as_it_is), CASE(each_policy_takes_its_own_steps),
+	  CASE(the_window_cycles_just_around_the_knee),
 	  CASE(no_setting_and_no_event_breaks_the_windows_bounds))

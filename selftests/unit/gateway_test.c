@@ -146,6 +146,7 @@ TEST(no_setting_lets_the_modelled_queue_outgrow_its_buffer)
 		for (int n = 0; n < 200; n++) {
 			struct knee_arrival packet =
 				packet_after(random_magnitude(1, 1000000) - 1, n % 8);
+			u64 last_bytes = router.fifo.last_bytes;
 
 			packet.bytes = (u32)random_magnitude(1, (1 << 20) - 1);
 			assert_in_range(
@@ -154,9 +155,34 @@ TEST(no_setting_lets_the_modelled_queue_outgrow_its_buffer)
 							 n % 2, random_between(0, 3), &twin },
 						 &packet)
 					.queue.backlog_bytes,
-				0, guard.buffer_bytes + packet.bytes);
+				0, guard.buffer_bytes + last_bytes);
 		}
 	}
+}
+
+TEST(a_small_packet_behind_a_large_one_finds_all_of_it)
+{
+	struct knee_arrival large = packet_after(1000000, false), small = large;
+	struct fifo fifo = {};
+	struct fifo_view view;
+
+	large.bytes = 64000;
+	view = fifo_look(&fifo, RATE_BPS, 20000, &large);
+	fifo_admit(&fifo, &large, &view);
+	assert_near(fifo_look(&fifo, RATE_BPS, 20000, &small).backlog_bytes, 64000, 1);
+	assert_int_equal(fifo_look(&fifo, 10 * RATE_BPS, 20000, &small).backlog_bytes, 20000);
+}
+
+TEST(a_raised_limit_acts_at_once)
+{
+	struct quench_params p = { .limit = 1 };
+	struct quench_gateway gateway = {};
+
+	while (quench_take_turn(&gateway, &p, now_ns))
+		continue;
+	p.limit = 1000;
+	assert_false(quench_take_turn(&gateway, &p, now_ns));
+	assert_true(quench_take_turn(&gateway, &p, now_ns + NS_PER_MS));
 }
 
 TEST(quench_begins_at_half_a_buffer_and_keeps_to_its_limit)
@@ -201,6 +227,8 @@ RUN_TESTS(CASE(a_sources_backlog_is_within_a_slice_of_the_truth),
 	  CASE(a_source_that_will_not_slow_is_cut_off_for_the_penalty),
 	  CASE(a_source_that_halves_its_rate_is_never_cut_off),
 	  CASE(no_setting_lets_the_modelled_queue_outgrow_its_buffer),
+	  CASE(a_small_packet_behind_a_large_one_finds_all_of_it),
+	  CASE(a_raised_limit_acts_at_once),
 	  CASE(quench_begins_at_half_a_buffer_and_keeps_to_its_limit),
 	  CASE(a_quenched_sender_holds_new_data_but_no_retransmission),
 	  CASE(only_a_segment_in_flight_may_be_quoted))

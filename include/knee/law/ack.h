@@ -10,12 +10,12 @@
 
 /* All counts are segments. */
 struct knee_ack {
-	u32 acked;  /* newly delivered, in order or by SACK */
-	u32 marked; /* those of them that met congestion */
-	u32 rtt_us; /* at least 1 */
-	u32 used;   /* how much of its window the sender lately had use for */
-	u32 receiver_window;
-	u32 last_rtt_us; /* the latest sample, where rtt_us is smoothed; for window laws only */
+	u32 acked;	     /* newly delivered, in order or by SACK */
+	u32 marked;	     /* those of them that met congestion */
+	u32 rtt_us;	     /* at least 1 */
+	u32 used;	     /* how much of its window the sender lately had use for */
+	u32 receiver_window; /* the largest seen; for paced laws only */
+	u32 last_rtt_us;     /* the latest sample, where rtt_us is smoothed; for window laws only */
 };
 
 #endif

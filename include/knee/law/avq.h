@@ -47,7 +47,8 @@ struct avq_params {
 
 struct avq_state {
 	u64 next_tick_ns;
-	u64 empty_ns;	   /* of the real queue, as modelled */
+	u64 empty_ns; /* of the real queue; coarser than law/fifo.h, which divides for each packet
+		       */
 	u64 offered_bytes; /* in this tick */
 	u64 least_wait_ns; /* in this tick */
 	s64 owed_q32;	   /* marks that chance has not yet made */

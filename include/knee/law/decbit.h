@@ -90,10 +90,10 @@ KNEE_INLINE u64 decbit_on_ack(struct decbit_state *s, const struct decbit_params
 
 	if (decbit_signal_filter(s, p))
 		w_q32 = decbit_decrease(p, w_q32);
-	else
+	else if (s->most_used) /* 0: Source Quench held all of it back */
 		w_q32 = decbit_increase(p, w_q32, s->most_used, ack->receiver_window);
 	*s = (struct decbit_state){};
-	return w_q32;
+	return max_u64(w_q32, Q32_ONE);
 }
 
 #endif

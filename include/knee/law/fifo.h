@@ -6,7 +6,8 @@
 #include "knee/law/arrival.h"
 
 struct fifo {
-	u64 empty_ns; /* when the last packet will have left */
+	u64 empty_ns;	/* when the last packet will have left */
+	u64 last_bytes; /* its size */
 };
 
 /* What an arriving packet meets. */
@@ -34,8 +35,9 @@ KNEE_INLINE struct fifo_view fifo_look(struct fifo *fifo, u64 rate_bps, u64 buff
 	};
 
 	view.backlog_bytes = q32_mul(view.wait_ns, arrival_bytes_per_ns_q32(rate_bps));
-	/* Only a faster rate or a smaller buffer, set just now, leaves more than a buffer here. */
-	if (view.backlog_bytes > buffer_bytes + packet->bytes) {
+	/* The last packet may overhang the buffer. Only a faster rate or a smaller buffer, set just
+	 * now, leaves more here. */
+	if (view.backlog_bytes > buffer_bytes + fifo->last_bytes) {
 		view.backlog_bytes = buffer_bytes;
 		view.wait_ns = fifo_service_ns(rate_bps, buffer_bytes);
 		fifo->empty_ns = packet->now_ns + view.wait_ns;
@@ -49,6 +51,7 @@ KNEE_INLINE void fifo_admit(struct fifo *fifo, const struct knee_arrival *packet
 			    const struct fifo_view *view)
 {
 	fifo->empty_ns = packet->now_ns + view->wait_ns + view->service_ns;
+	fifo->last_bytes = packet->bytes;
 }
 
 #endif

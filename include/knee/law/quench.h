@@ -58,6 +58,8 @@ KNEE_INLINE bool quench_take_turn(struct quench_gateway *g, const struct quench_
 {
 	u64 gap_ns = NS_PER_S / max_u64(p->limit, 1);
 
+	/* A debt from under a lower limit is forgiven. */
+	g->paid_until_ns = min_u64(g->paid_until_ns, now_ns + QUENCH_BURST * gap_ns);
 	if (g->paid_until_ns > now_ns + (QUENCH_BURST - 1) * gap_ns)
 		return false;
 	g->paid_until_ns = max_u64(g->paid_until_ns, now_ns) + gap_ns;

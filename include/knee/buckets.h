@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Histogram buckets that are exact for small values and then split each octave into 2^bits. */
-#ifndef KNEE_LAW_BUCKETS_H
-#define KNEE_LAW_BUCKETS_H
+#ifndef KNEE_BUCKETS_H
+#define KNEE_BUCKETS_H
 
 #include "knee/fixed.h"
 
