@@ -116,7 +116,7 @@ that follows it.
 
 ## [sweep NAME]
 
-Each key is a list with commas, and $_key_ stands for its value in other sections. The lists of
+Each key is a list, as in "1, 4, 16", and $_key_ stands for its value in other sections. The lists of
 one section step together. Several sections give every combination. Each point is a run.
 
 ## [quick]

@@ -47,8 +47,8 @@ which lists all its options, and *-v*, which adds libbpf's log. *--version* name
 	Unregister controllers; by default all. Open connections keep theirs.
 
 *knee mark* _iface_ _marker_ *--rate* _rate_ [*--set* _owner_._name_=_value_]...
-	Put a marker on an interface's egress, in place of any other of knee's. guard, quench and heed
-	stand beside a marker; join names as in vq+guard. heed needs no rate.
+	Put a marker on an interface's egress, in place of any other of knee's. guard, quench, heed
+	and echo stand beside a marker; join names as in vq+guard. The last two need no rate.
 
 *knee unmark* _iface_ [_marker_]
 	Take that program off, or all of knee's.
@@ -133,7 +133,7 @@ signals:
 	Draw without colour.
 
 *KNEE_LET_CPUS_IDLE*
-	If 1, a lab in a virtual machine does not spin to keep its CPUs awake.
+	If set, a lab in a virtual machine does not spin to keep its CPUs awake.
 
 # FILES
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "algo/catalog.h"
 
+#include <pthread.h>
 #include <string.h>
 #include <strings.h>
 
@@ -10,6 +11,7 @@
 
 struct entry {
 	const struct algorithm *algorithm;
+	bool from_file;
 };
 
 static struct {
@@ -24,6 +26,8 @@ static struct {
 	size_t count;
 } adopted;
 
+/* Over both lists, which the daemon's two threads share. What they point to never moves. */
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static size_t built_in_count;
 static void (*discovery)(void);
 
@@ -71,7 +75,7 @@ static void open_catalog(void)
 		else
 			algorithm = adopt_object(row->bytes, row->size, NULL);
 		if (algorithm)
-			LIST_ADD(&published)->algorithm = algorithm;
+			*LIST_ADD(&published) = (struct entry){ algorithm };
 	}
 	built_in_count = published.count;
 }
@@ -79,13 +83,23 @@ static void open_catalog(void)
 const struct algorithm *catalog_adopt(const struct knee_description *description, bool plain,
 				      u64 build)
 {
-	return adopt(description, plain, build);
+	const struct algorithm *algorithm;
+
+	pthread_mutex_lock(&mutex);
+	algorithm = adopt(description, plain, build);
+	pthread_mutex_unlock(&mutex);
+	return algorithm;
 }
 
 const struct algorithm *catalog_adopt_object(const void *bytes, size_t size,
 					     const struct knee_description *plain)
 {
-	return adopt_object(bytes, size, plain);
+	const struct algorithm *algorithm;
+
+	pthread_mutex_lock(&mutex);
+	algorithm = adopt_object(bytes, size, plain);
+	pthread_mutex_unlock(&mutex);
+	return algorithm;
 }
 
 static size_t index_of(const struct algorithm *algorithm)
@@ -101,19 +115,27 @@ static size_t index_of(const struct algorithm *algorithm)
 
 const struct algorithm *catalog_next(const struct algorithm *algorithm)
 {
-	size_t next = index_of(algorithm) + (algorithm != NULL);
+	size_t next;
 
-	return next < published.count ? published.items[next].algorithm : NULL;
+	pthread_mutex_lock(&mutex);
+	next = index_of(algorithm) + (algorithm != NULL);
+	algorithm = next < published.count ? published.items[next].algorithm : NULL;
+	pthread_mutex_unlock(&mutex);
+	return algorithm;
 }
 
-void catalog_publish(const struct algorithm *algorithm)
+void catalog_publish(const struct algorithm *algorithm, bool from_file)
 {
-	size_t i = index_of(algorithm);
+	struct entry entry = { algorithm, from_file };
+	size_t i;
 
+	pthread_mutex_lock(&mutex);
+	i = index_of(algorithm);
 	if (i == published.count)
-		LIST_ADD(&published)->algorithm = algorithm;
-	else if (i >= built_in_count)
-		published.items[i].algorithm = algorithm;
+		*LIST_ADD(&published) = entry;
+	else if (i >= built_in_count && (from_file || !published.items[i].from_file))
+		published.items[i] = entry;
+	pthread_mutex_unlock(&mutex);
 }
 
 static bool is_named(const struct algorithm *algorithm, enum knee_kind kind, const char *name)
@@ -124,11 +146,14 @@ static bool is_named(const struct algorithm *algorithm, enum knee_kind kind, con
 
 bool catalog_is_built_in(const char *name)
 {
+	bool found = false;
+
+	pthread_mutex_lock(&mutex);
 	open_catalog();
-	for (size_t i = 0; i < built_in_count; i++)
-		if (!strcasecmp(published.items[i].algorithm->name, name))
-			return true;
-	return false;
+	for (size_t i = 0; i < built_in_count && !found; i++)
+		found = !strcasecmp(published.items[i].algorithm->name, name);
+	pthread_mutex_unlock(&mutex);
+	return found;
 }
 
 static const struct algorithm *look_up(enum knee_kind kind, const char *name)

@@ -23,8 +23,8 @@ const struct algorithm *catalog_adopt(const struct knee_description *description
 /* The same from an object file, whose bytes it copies. A plain controller needs its description. */
 const struct algorithm *catalog_adopt_object(const void *bytes, size_t size,
 					     const struct knee_description *plain);
-/* Makes it the one that its name means. */
-void catalog_publish(const struct algorithm *algorithm);
+/* Makes it the one that its name means. A file's stands over the build that is in the kernel. */
+void catalog_publish(const struct algorithm *algorithm, bool from_file);
 bool catalog_is_built_in(const char *name);
 
 /* `discover` publishes the controllers that are in the kernel. It runs when a name is not known. */

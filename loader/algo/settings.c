@@ -137,6 +137,18 @@ void settings_defaults(const struct algorithm *algorithm, u64 *params)
 		params[param->index] = param->initial;
 }
 
+/* The setting may be for another build, whose parameter differs. A choice goes by its word. */
+static bool carry_over(const struct setting *setting, const struct param *param, u64 *value)
+{
+	if (param->unit != setting->param->unit || !param->choices != !setting->param->choices)
+		return false;
+	*value = param->choices ? 0 : setting->value;
+	while (param->choices && param->choices[*value] &&
+	       strcmp(param->choices[*value], param_format(setting->param, setting->value).s) != 0)
+		++*value;
+	return param_allows(param, *value);
+}
+
 void settings_apply(const struct settings *settings, const struct algorithm *algorithm, u64 *params)
 {
 	for (size_t i = 0; i < settings->count; i++) {
@@ -145,12 +157,10 @@ void settings_apply(const struct settings *settings, const struct algorithm *alg
 			algorithm_same(setting->algorithm, algorithm) ?
 				algorithm_param(algorithm, setting->param->name) :
 				NULL;
+		u64 value;
 
-		/* The setting may be for another build, whose parameter differs. */
-		if (param && param->unit == setting->param->unit &&
-		    !param->choices == !setting->param->choices &&
-		    param_allows(param, setting->value))
-			__atomic_store_n(&params[param->index], setting->value, __ATOMIC_RELAXED);
+		if (param && carry_over(setting, param, &value))
+			__atomic_store_n(&params[param->index], value, __ATOMIC_RELAXED);
 	}
 }
 

@@ -7,6 +7,9 @@
 
 #include "knee/types.h"
 
+/* Work that comes round again rests so many times as long as it took. */
+#define CLOCK_REST_FACTOR 10
+
 KNEE_INLINE u64 clock_now_ns(void)
 {
 	struct timespec now;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/text.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -93,4 +94,25 @@ void text_make_printable(char *text)
 		else
 			*text++ = '?';
 	}
+}
+
+char *text_next_item(char **list)
+{
+	char *item = *list, *comma = item;
+
+	if (!item)
+		return NULL;
+	/* A comma between digits is left for units_parse to refuse: it may be a decimal one. */
+	while ((comma = strchr(comma, ',')) && comma > item && comma[1] &&
+	       strchr("0123456789", comma[-1]) && strchr("0123456789", comma[1]))
+		comma++;
+	*list = comma ? comma + 1 : NULL;
+	if (comma)
+		*comma = '\0';
+	return text_trim(item);
+}
+
+struct text text_figure(const char *format, double value)
+{
+	return isfinite(value) ? text_format(format, value) : text_format("-");
 }

@@ -14,6 +14,8 @@ struct text {
 };
 
 struct text text_format(const char *format, ...) PRINTF_LIKE(1);
+/* One number, or "-" where there is none. */
+struct text text_figure(const char *format, double value);
 void text_copy(char *buffer, size_t size, const char *text);
 void text_append(char *buffer, size_t size, const char *format, ...) PRINTF_LIKE(3);
 /* Adds one item to a list that reads "a, b, c". */
@@ -23,6 +25,8 @@ bool text_starts_with(const char *text, const char *prefix);
 bool text_has_word(const char *list, const char *word);
 /* Cuts the spaces off in place, and returns where the text now begins. */
 char *text_trim(char *text);
+/* Cuts the next item off a list that ", " divides. NULL at its end. */
+char *text_next_item(char **list);
 /* Replaces each control character and each byte that is not UTF-8 with '?'. */
 void text_make_printable(char *text);
 

@@ -8,7 +8,7 @@
 
 #include "base/memory.h"
 #include "base/stop.h"
-#include "kernel/guest.h"
+#include "kernel/discover.h"
 #include "kernel/host.h"
 #include "kernel/object.h"
 #include "version.h"
@@ -211,7 +211,7 @@ int cli_main(const struct command *root, int argc, char **argv)
 	int status;
 
 	object_set_verbose(false);
-	catalog_set_discovery(guest_discover);
+	catalog_set_discovery(discover_controllers);
 	status = dispatch(root, argc, argv);
 	/* A reader that has had enough, and Ctrl-C during a write, are no failures. */
 	if (!status && (fflush(stdout) || ferror(stdout)) && !stop_requested() && errno != EPIPE)

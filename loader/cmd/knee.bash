@@ -65,13 +65,14 @@ _knee_value() {
 	case $1 in
 	IFACE) _knee_offer "$before" < <(sed -n 's/^ *\([^ :]*\):.*/\1/p' /proc/net/dev) ;;
 	MARKER)
+		[[ $word != *+* ]] || before=${word%+*}+
 		_knee_offer "$before" < <(_knee_algorithms marker)
 		[[ -z $option ]] || _knee_offer "$before" <<<none
 		;;
 	CONTROLLER)
 		_knee_offer "$before" < <(_knee_algorithms controller | sed 's/^knee_//')
 		[[ ${word#"$before"} != k* ]] || _knee_offer "$before" < <(_knee_algorithms controller)
-		[[ $word != */* ]] || _knee_paths -f
+		[[ $word != *[/.]* ]] || _knee_paths -f
 		;;
 	CC) _knee_offer "$before" < <(_knee_kernel_controllers) ;;
 	COUNT:CC*) [[ $word != *:* ]] || _knee_offer "${word%%:*}:" < <(_knee_kernel_controllers) ;;

@@ -3,6 +3,7 @@
 
 #include "base/stop.h"
 #include "cmd/lab_options.h"
+#include "cmd/lab_summary.h"
 #include "cmd/live.h"
 #include "kernel/host.h"
 #include "results/recorder.h"
@@ -34,9 +35,13 @@ static int report(const struct summary *summary, const char *label, struct json_
 	else if (as_json)
 		cli_print_json(recorder_json(summary, label));
 	else if (summary->measured_s > 0)
-		live_print_summary(summary);
+		lab_summary_print(summary);
 	fflush(stdout);
-	if (summary->disturbed)
+	if (summary->delay_lost)
+		cli_note(
+			"this run was disturbed: the delay line lost %llu packets; lower the rate or the round trip",
+			summary->delay_lost);
+	else if (summary->disturbed)
 		cli_note(
 			"this run was disturbed: the machine stalled for %.1f%% of it; run it again on a quieter one",
 			100 * summary->stalled_share);
@@ -127,6 +132,8 @@ static int run(void)
 	if (with_capture && !out)
 		return fail_usage("--pcap writes into the run folder; add --out DIR");
 	status = study_open(&study, source, &overrides);
+	if (!status && *study_idle_settings(&study).s)
+		cli_note("no point of the sweep has a use for %s", study_idle_settings(&study).s);
 	if (!status && only_check)
 		status = print_scenarios(&study);
 	else if (!status)

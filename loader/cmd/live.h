@@ -20,7 +20,4 @@ struct run_observer live_view(struct live *live);
 struct run_observer live_stream(struct live *live, u64 period_ns);
 void live_close(struct live *live);
 
-/* The table that ends a run. */
-void live_print_summary(const struct summary *summary);
-
 #endif

@@ -1,24 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "base/memory.h"
 #include "cmd/cli.h"
 #include "kernel/loadout.h"
 
 static struct loadout wanted;
 static struct settings settings;
+/* Read last, since an object file that comes later may be their owner. */
+static struct {
+	const char **items;
+	size_t count;
+} assignments;
 
 static int change(void)
 {
-	if (loadout_load(&wanted, &settings, KNEE_OWNER_USER))
-		return -1;
+	int status = loadout_load(&wanted, &settings, KNEE_OWNER_USER);
+
 	for (size_t i = 0; i < wanted.count; i++)
-		cli_note("%s %s", algorithm_full_name(wanted.items[i].algorithm).s,
-			 loadout_outcome(&wanted.items[i]));
-	return 0;
+		if (!status || wanted.items[i].changed)
+			cli_note("%s %s", algorithm_full_name(wanted.items[i].algorithm).s,
+				 loadout_outcome(&wanted.items[i]));
+	return status;
 }
 
 static int run(void)
 {
 	if (!wanted.count)
 		loadout_add_main(&wanted);
+	for (size_t i = 0; i < assignments.count; i++)
+		if (settings_parse(&settings, assignments.items[i]))
+			return -1;
 	for (size_t i = 0; i < settings.count; i++) {
 		const struct setting *setting = &settings.items[i];
 
@@ -35,7 +45,10 @@ static int run(void)
 
 static int option(int key, const char *value)
 {
-	return key == OPTION_SET ? settings_parse(&settings, value) : loadout_add(&wanted, value);
+	if (key != OPTION_SET)
+		return loadout_add(&wanted, value);
+	*LIST_ADD(&assignments) = value;
+	return 0;
 }
 
 const struct command cmd_load = {

@@ -37,7 +37,11 @@ static int run(void)
 		return fail_usage(
 			"name an interface and a marker, as in `knee mark eth0 vq --rate 30mbit`");
 	EACH_IN_LINEUP(algorithm, &lineup) {
-		if (!rate_bps && algorithm_param(algorithm, "rate"))
+		const struct param *rate = algorithm_param(algorithm, "rate");
+
+		if (!rate || settings_has(&settings, rate))
+			continue;
+		if (!rate_bps)
 			return fail_usage(
 				"a marker must know the link's rate; add --rate, as in --rate 30mbit");
 		settings_put(&settings, algorithm, "rate", rate_bps);

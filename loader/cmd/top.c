@@ -11,9 +11,6 @@
 #include "telemetry/source.h"
 #include "top/view.h"
 
-/* Sampling may take this share of the time at most, however many flows there are. */
-#define MOST_BUSY_SHARE 10
-
 static struct flow_filter filter;
 
 struct top {
@@ -89,7 +86,7 @@ static int show(struct top *top)
 			if (sample(top, &heading))
 				return -1;
 			tick_ns = now_ns + max_u64(VIEW_PERIOD_NS,
-						   MOST_BUSY_SHARE * (clock_now_ns() - now_ns));
+						   CLOCK_REST_FACTOR * (clock_now_ns() - now_ns));
 		}
 		view_wait(tick_ns);
 	}

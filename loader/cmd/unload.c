@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "cmd/cli.h"
+#include "kernel/discover.h"
 #include "kernel/loadout.h"
 
 static struct loadout wanted;
@@ -35,6 +36,7 @@ static int run(void)
 
 static int option(int key, const char *value)
 {
+	discover_foreign_names();
 	return loadout_add(&wanted, value);
 }
 

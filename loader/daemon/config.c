@@ -7,7 +7,7 @@
 
 #include "base/memory.h"
 #include "base/sheet.h"
-#include "scenario/keys.h"
+#include "kernel/guest.h"
 
 /* The entries of one section. */
 struct section_view {
@@ -32,14 +32,26 @@ static int refuse_key(const struct section_view *section, const struct sheet_ent
 	return sheet_blame(section->sheet, entry->line);
 }
 
+/* A user's controller that happens to be loaded would be gone after a reboot. */
+static int read_name(struct loadout *controllers, const char *name)
+{
+	const struct algorithm *algorithm =
+		guest_is_path(name) ? NULL : catalog_find(KNEE_CONTROLLER, name);
+
+	if (algorithm && !catalog_is_built_in(algorithm->name))
+		return fail_usage("%s is not built in; give the path of its object file",
+				  algorithm->name);
+	return loadout_add(controllers, name);
+}
+
 static int read_names(struct loadout *controllers, const char *value)
 {
 	char *copy = memory_copy_text(value), *list = strcasecmp(value, "none") ? copy : NULL,
 	     *name;
 	int status = 0;
 
-	while (!status && (name = keys_next_item(&list)))
-		status = loadout_add(controllers, name);
+	while (!status && (name = text_next_item(&list)))
+		status = read_name(controllers, name);
 	free(copy);
 	return status;
 }

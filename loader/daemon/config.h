@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the daemon's file asks for. Reading one looks at nothing on the machine. */
+/* What the daemon's file asks for. Reading one changes nothing, and needs no interface. */
 #ifndef KNEE_DAEMON_CONFIG_H
 #define KNEE_DAEMON_CONFIG_H
 

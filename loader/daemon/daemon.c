@@ -18,14 +18,11 @@
 
 /* Nothing announces that a controller was unloaded, or that what failed would now work. */
 #define PASS_PERIOD_NS (5 * NS_PER_S)
-/* Where interfaces come and go all the time, passes take at most a tenth of it. */
-#define MOST_BUSY_SHARE 10
 
 struct daemon {
 	const struct daemon_options *options;
 	struct config config;
 	struct journal journal;
-	enum reconcile_depth depth; /* of the next pass */
 	int signals, links;
 	struct server *server;
 	/* The server's thread has the first, and reads the others. */
@@ -62,52 +59,56 @@ static int serve(struct daemon *daemon, const struct address *address)
 }
 
 /* The old address is let go first, since the new one may overlap it. */
-static int move_server(struct daemon *daemon, const struct address *address)
+static int move_server(struct daemon *daemon, const struct address *from, const struct address *to)
 {
-	if (address->any.sa_family == daemon->config.listen.any.sa_family &&
-	    !strcmp(address_format(address).s, address_format(&daemon->config.listen).s) &&
-	    (daemon->server || !address->any.sa_family))
+	if (to->any.sa_family == from->any.sa_family &&
+	    !strcmp(address_format(to).s, address_format(from).s) &&
+	    (daemon->server || !to->any.sa_family))
 		return 0;
-	if (!serve(daemon, address))
+	if (!serve(daemon, to))
 		return 0;
 	error_hold(true);
-	serve(daemon, &daemon->config.listen);
+	serve(daemon, from);
 	error_hold(false);
 	return -1;
 }
 
-/* Puts a configuration in force, for the next pass to carry out. If it fails, the old one stays. */
-static int adopt_config(struct daemon *daemon, struct config *config)
-{
-	if (daemon->options->listen.any.sa_family)
-		config->listen = daemon->options->listen;
-	if (move_server(daemon, &config->listen))
-		return -1;
-	config_free(&daemon->config);
-	daemon->config = *config;
-	*config = (struct config){};
-	daemon->depth = RECONCILE_ALL;
-	return 0;
-}
-
-/* With `strict`, controllers that will not load end the pass before it has changed anything. */
-static int pass(struct daemon *daemon, bool strict)
+/* With `strict`, controllers that will not load end the pass before it has changed anything else.
+ */
+static int pass(struct daemon *daemon, const struct config *config, enum reconcile_depth depth,
+		bool strict)
 {
 	bool locked = !host_lock();
-	int status =
-		locked ? reconcile_controllers(&daemon->config, daemon->depth, &daemon->journal) :
-			 -1;
+	int status = locked ? reconcile_controllers(config, depth, &daemon->journal) : -1;
 
 	if (status && !strict)
 		journal_problem(&daemon->journal);
 	if (locked && !(status && strict))
-		reconcile_markers(&daemon->config, daemon->depth, &daemon->journal);
+		reconcile_markers(config, depth, &daemon->journal);
 	if (locked)
 		host_unlock();
-	if (!status)
-		daemon->depth = RECONCILE_PRESENCE;
-	daemon->problems = journal_end_pass(&daemon->journal);
+	if (!(status && strict))
+		daemon->problems = journal_end_pass(&daemon->journal);
 	return status;
+}
+
+/* Puts a configuration in force. If that fails, the old one stays. */
+static int adopt_config(struct daemon *daemon, struct config *config)
+{
+	if (daemon->options->listen.any.sa_family)
+		config->listen = daemon->options->listen;
+	if (move_server(daemon, &daemon->config.listen, &config->listen))
+		return -1;
+	if (pass(daemon, config, RECONCILE_ALL, true)) {
+		error_hold(true);
+		move_server(daemon, &config->listen, &daemon->config.listen);
+		error_hold(false);
+		return -1;
+	}
+	config_free(&daemon->config);
+	daemon->config = *config;
+	*config = (struct config){};
+	return 0;
 }
 
 static void reload(struct daemon *daemon)
@@ -117,12 +118,10 @@ static void reload(struct daemon *daemon)
 	daemon->file_is_bad =
 		config_read(&config, daemon->options->config_path) || adopt_config(daemon, &config);
 	config_free(&config);
-	if (daemon->file_is_bad) {
+	if (daemon->file_is_bad)
 		journal_note(&daemon->journal, "keeping the old configuration: %s", error_text());
-		return;
-	}
-	pass(daemon, false);
-	journal_note(&daemon->journal, "reloaded");
+	else
+		journal_note(&daemon->journal, "reloaded");
 }
 
 /* Returns the signal that ends the daemon. */
@@ -149,10 +148,10 @@ static u32 keep(struct daemon *daemon)
 		if (began_ns < due_ns)
 			continue;
 		netlink_drain(daemon->links);
-		pass(daemon, false);
+		pass(daemon, &daemon->config, RECONCILE_PRESENCE, false);
 		now_ns = clock_now_ns();
-		rested_ns =
-			now_ns + min_u64(MOST_BUSY_SHARE * (now_ns - began_ns), PASS_PERIOD_NS / 2);
+		rested_ns = now_ns +
+			    min_u64(CLOCK_REST_FACTOR * (now_ns - began_ns), PASS_PERIOD_NS / 2);
 		due_ns = now_ns + PASS_PERIOD_NS;
 	}
 }
@@ -177,7 +176,7 @@ static int live(struct daemon *daemon, struct config *config)
 {
 	daemon->signals = open_signals();
 	daemon->links = daemon->signals < 0 ? -1 : netlink_watch_links();
-	if (daemon->links < 0 || adopt_config(daemon, config) || pass(daemon, true))
+	if (daemon->links < 0 || adopt_config(daemon, config))
 		return -1;
 	journal_note(&daemon->journal, "ready");
 	if (keep(daemon) == SIGUSR1) {
@@ -185,7 +184,7 @@ static int live(struct daemon *daemon, struct config *config)
 		return 0;
 	}
 	config_free(&daemon->config);
-	return pass(daemon, true);
+	return pass(daemon, &daemon->config, RECONCILE_PRESENCE, true);
 }
 
 int daemon_run(const struct daemon_options *options)

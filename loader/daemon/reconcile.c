@@ -15,6 +15,7 @@ static int load_wanted(const struct config *config, const struct controllers *al
 		       enum reconcile_depth depth, struct journal *journal)
 {
 	struct loadout wanted = {};
+	int status;
 
 	for (size_t i = 0; i < config->controllers.count; i++) {
 		const struct algorithm *algorithm = config->controllers.items[i].algorithm;
@@ -22,14 +23,13 @@ static int load_wanted(const struct config *config, const struct controllers *al
 		if (depth == RECONCILE_ALL || !controllers_find(all, algorithm))
 			loadout_put(&wanted, algorithm);
 	}
-	if (wanted.count && loadout_load(&wanted, &config->settings, KNEE_OWNER_DAEMON))
-		return -1;
+	status = wanted.count ? loadout_load(&wanted, &config->settings, KNEE_OWNER_DAEMON) : 0;
 	for (size_t i = 0; i < wanted.count; i++)
 		if (wanted.items[i].changed)
 			journal_note(journal, "%s %s",
 				     algorithm_full_name(wanted.items[i].algorithm).s,
 				     loadout_outcome(&wanted.items[i]));
-	return 0;
+	return status;
 }
 
 /* A line taken out of the file means the default again, for connections on an older build too. */

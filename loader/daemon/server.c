@@ -19,7 +19,6 @@
 #define CLIENT_BYTES 16384
 /* A page serves all who ask within this time, and within ten times what it took to write. */
 #define PAGE_LIFE_NS (100 * NS_PER_MS)
-#define MOST_BUSY_SHARE 10
 
 struct server {
 	struct MHD_Daemon *http;
@@ -89,7 +88,7 @@ static void renew_page(struct server *server)
 	free(text);
 	now_ns = clock_now_ns();
 	server->page_expiry_ns =
-		now_ns + max_u64(PAGE_LIFE_NS, MOST_BUSY_SHARE * (now_ns - began_ns));
+		now_ns + max_u64(PAGE_LIFE_NS, CLOCK_REST_FACTOR * (now_ns - began_ns));
 }
 
 static enum MHD_Result refuse(struct MHD_Connection *client, unsigned int status, const char *text)

@@ -31,14 +31,12 @@ struct ops_value {
 static bool read_registration(u32 ops_map_id, bool *registered)
 {
 	int fd = bpf_map_get_fd_by_id(ops_map_id);
-	struct bpf_map_info info = {};
-	u32 size = sizeof(info), zero = 0;
+	u32 zero = 0;
 	struct ops_value *value;
 
 	if (fd < 0)
 		return false;
-	bpf_obj_get_info_by_fd(fd, &info, &size);
-	value = memory_zeroed(1, info.value_size + sizeof(*value));
+	value = memory_zeroed(1, object_value_size(fd) + sizeof(*value));
 	*registered = !bpf_map_lookup_elem(fd, &zero, value) && value->state == OPS_STATE_IN_USE;
 	free(value);
 	close(fd);
@@ -127,7 +125,7 @@ static int register_ops(struct bpf_map *ops, struct controller *controller)
 		return fail(
 			"another tool has registered a controller of that name; `bpftool struct_ops` shows it");
 	if (!link)
-		return fail_code(errno, "the kernel would not register it");
+		return fail_code(errno, "the kernel would not register it, and dmesg may say why");
 	/* The registration is the kernel's now, and outlives this process. */
 	bpf_link__disconnect(link);
 	bpf_link__destroy(link);
@@ -224,6 +222,21 @@ int controller_load(const struct algorithm *algorithm, const struct settings *se
 	return load(algorithm, settings, owner, NULL, controller);
 }
 
+/* A plain object may pass the verifier and still lack a callback that the kernel requires. That
+ * must show before the old one has given up its name. */
+static int try_registering(const struct algorithm *algorithm)
+{
+	struct controller copy;
+	int status;
+
+	if (controllers_unregister_owned(KNEE_OWNER_RUN) ||
+	    load(algorithm, &(struct settings){}, KNEE_OWNER_RUN, NULL, &copy))
+		return -1;
+	status = controller_unregister(&copy);
+	instance_close(&copy.instance);
+	return status;
+}
+
 int controller_replace(struct controller *old, const struct algorithm *algorithm,
 		       const struct settings *settings, enum knee_owner owner)
 {
@@ -233,7 +246,8 @@ int controller_replace(struct controller *old, const struct algorithm *algorithm
 
 	instance_read_settings(&old->instance, &all);
 	settings_merge(&all, settings);
-	if (load(algorithm, &all, owner, old, &controller))
+	if ((algorithm->plain && try_registering(algorithm)) ||
+	    load(algorithm, &all, owner, old, &controller))
 		return -1;
 	instance_close(&controller.instance);
 	/* A namespace holds its default by a pointer. The same name again moves it to the new one.

@@ -112,7 +112,9 @@ long diag_read_flows(const char *cc, u32 instance, struct knee_flow **flows)
 			continue;
 		*LIST_ADD(&seen) = status.st_ino;
 		search.model.netns = (u32)status.st_ino;
-		(void)NETNS_CALL(netns, search_here(&search));
+		/* The service may not call setns at all. */
+		(void)(netns_is_current(netns) ? search_here(&search) :
+						 NETNS_CALL(netns, search_here(&search)));
 		close(netns);
 	}
 	error_hold(false);

@@ -11,8 +11,6 @@
 
 #include "base/elf_file.h"
 #include "base/file.h"
-#include "base/memory.h"
-#include "kernel/controller.h"
 
 #define LONGEST_OBJECT_BYTES (16U << 20)
 
@@ -95,7 +93,7 @@ const struct algorithm *guest_read(const char *path)
 		error_prefix("%.200s", path);
 		return NULL;
 	}
-	catalog_publish(algorithm);
+	catalog_publish(algorithm, true);
 	return algorithm;
 }
 
@@ -141,43 +139,4 @@ int guest_add_control(struct bpf_object *object, const struct algorithm *algorit
 	text_copy(control.description.summary, sizeof(control.description.summary),
 		  algorithm->summary);
 	return add_map(object, KNEE_CONTROL_SECTION, &control, sizeof(control));
-}
-
-static void publish(const struct instance *instance)
-{
-	const struct knee_control *control = instance->control;
-	int fd = bpf_map_get_fd_by_id(control->object_map_id);
-	size_t size = object_value_size(fd);
-	char *bytes = memory_zeroed(1, size);
-
-	if (size && !bpf_map_lookup_elem(fd, &(u32){ 0 }, bytes) &&
-	    catalog_adopt_object(bytes, size,
-				 instance->algorithm->plain ? &control->description : NULL))
-		catalog_publish(instance->algorithm);
-	free(bytes);
-	if (fd >= 0)
-		close(fd);
-}
-
-/* Where old builds still drain, the name means the one that is registered. */
-void guest_discover(void)
-{
-	struct controllers all;
-
-	error_hold(true);
-	controllers_scan(&all);
-	for (int registered = 0; registered <= 1; registered++) {
-		for (size_t i = 0; i < all.count; i++) {
-			const struct controller *controller = &all.items[i];
-
-			if (controller->instance.algorithm &&
-			    controller->registered == registered &&
-			    (registered ? controller->instance.control->identity.owner !=
-						  KNEE_OWNER_RUN :
-					  controller_has_flows(controller)))
-				publish(&controller->instance);
-		}
-	}
-	controllers_close(&all);
-	error_hold(false);
 }

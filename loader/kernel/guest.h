@@ -14,7 +14,5 @@ const struct algorithm *guest_read(const char *path);
 int guest_keep_object(struct bpf_object *object, const struct instance *instance);
 /* Gives a plain object the control block that it lacks. Returns the map's descriptor. */
 int guest_add_control(struct bpf_object *object, const struct algorithm *algorithm);
-/* Publishes those that are loaded. It changes no error, and finds none without privilege. */
-void guest_discover(void);
 
 #endif

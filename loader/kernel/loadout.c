@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/discover.h"
 #include "kernel/guest.h"
 #include "kernel/host.h"
 
@@ -42,6 +43,7 @@ void loadout_add_main(struct loadout *loadout)
 
 void loadout_add_all(struct loadout *loadout)
 {
+	discover_foreign_names();
 	catalog_discover();
 	EACH_ALGORITHM(algorithm)
 		if (algorithm->kind == KNEE_CONTROLLER)
@@ -116,11 +118,13 @@ int loadout_load(struct loadout *loadout, const struct settings *settings, enum 
 	for (size_t i = 0; i < loadout->count; i++) {
 		struct controller *present = controllers_find(&all, loadout->items[i].algorithm);
 
-		if (status)
+		if (status) {
 			controller_unregister(&loaded[i]);
-		else if (present)
+			loadout->items[i].changed = loadout->items[i].replaced;
+		} else if (present) {
 			settings_apply(settings, present->instance.algorithm,
 				       present->instance.control->params);
+		}
 		instance_close(&loaded[i].instance);
 	}
 	error_hold(false);

@@ -33,7 +33,8 @@ const char *loadout_outcome(const struct loadout_item *item);
 
 /*
  * Both need host_lock. A user or the daemon takes over what a lab loaded, and replaces what another
- * build loaded; a lab does neither, and never tunes what is not its own.
+ * build loaded; a lab does neither, and never tunes what is not its own. After a failed load, only
+ * replacements stay, and are still `changed`.
  */
 int loadout_load(struct loadout *loadout, const struct settings *settings, enum knee_owner owner);
 int loadout_unload(struct loadout *loadout);

@@ -20,7 +20,7 @@ static bool open_through_program(u32 program_id, struct instance *instance)
 	u32 map_ids[PROGRAM_MAX_MAPS] = {}, size = sizeof(struct bpf_prog_info);
 	struct bpf_prog_info info = { .nr_map_ids = PROGRAM_MAX_MAPS,
 				      .map_ids = (uintptr_t)map_ids };
-	int fd = bpf_prog_get_fd_by_id(program_id);
+	int fd = program_id ? bpf_prog_get_fd_by_id(program_id) : -1;
 
 	if (fd < 0)
 		return false;
@@ -52,11 +52,11 @@ int marker_find(const struct link *link, enum role role, struct marker *marker)
 	};
 	marker->filter.ifindex = marker->second.ifindex = link->index;
 	found = filter_find(&marker->filter);
-	if (found <= 0)
-		return found;
-	if (marker->second.role && filter_find(&marker->second) < 0)
+	if (found < 0 || (marker->second.role && filter_find(&marker->second) < 0))
 		return -1;
-	if (open_through_program(marker->filter.program_id, &marker->instance))
+	/* Either of two filters may have been deleted by hand. */
+	if (open_through_program(found ? marker->filter.program_id : marker->second.program_id,
+				 &marker->instance))
 		return 1;
 	/* Another tool's filter, which must never be replaced or removed as ours. */
 	marker->filter.priority = marker->second.priority = 0;
@@ -187,7 +187,7 @@ static int install(struct bpf_object *object, struct marker *marker)
 
 bool marker_is_whole(const struct marker *marker)
 {
-	return !marker->second.role || marker->second.priority;
+	return marker->filter.priority && (!marker->second.role || marker->second.priority);
 }
 
 int marker_attach(const struct link *link, const struct algorithm *algorithm,
@@ -230,7 +230,7 @@ int marker_attach(const struct link *link, const struct algorithm *algorithm,
 int marker_detach(const struct marker *marker)
 {
 	if ((marker->second.priority && filter_detach(&marker->second)) ||
-	    filter_detach(&marker->filter))
+	    (marker->filter.priority && filter_detach(&marker->filter)))
 		return -1;
 	if (marker->instance.control->identity.made_clsact)
 		return filter_remove_empty_clsact(marker->link.index);

@@ -42,7 +42,7 @@ int marker_attach(const struct link *link, const struct algorithm *algorithm,
 /* If the interface's MTU or queue has changed, derives again the defaults that depend on them. The
  * settings stand over those; with `all`, every other parameter returns to its default too. */
 int marker_follow_link(const struct marker *marker, const struct settings *settings, bool all);
-/* False if it has lost the second of two filters. */
+/* False if it has lost one of two filters. */
 bool marker_is_whole(const struct marker *marker);
 int marker_detach(const struct marker *marker);
 

@@ -54,7 +54,6 @@ int qdisc_read(const struct link *link, struct qdisc *qdisc)
 	if (root) {
 		text_copy(qdisc->kind, sizeof(qdisc->kind), rtnl_tc_get_kind(TC_CAST(root)));
 		qdisc->backlog_bytes = rtnl_tc_get_stat(TC_CAST(root), RTNL_TC_BACKLOG);
-		qdisc->backlog_packets = rtnl_tc_get_stat(TC_CAST(root), RTNL_TC_QLEN);
 		qdisc->drops = rtnl_tc_get_stat(TC_CAST(root), RTNL_TC_DROPS);
 	}
 	qdisc->limit_bytes = limit_bytes(root, qdisc->kind, link);

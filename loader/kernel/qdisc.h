@@ -8,7 +8,6 @@
 struct qdisc {
 	char kind[16];
 	u64 backlog_bytes;
-	u64 backlog_packets;
 	u64 drops;
 	u64 limit_bytes; /* from the interface's queue length, where the kind does not tell */
 };

@@ -46,7 +46,8 @@ struct delay {
 	pthread_t thread;
 	bool running;
 	atomic_bool stopping;
-	_Atomic u64 stalled_ns, packets, lost;
+	_Atomic u64 stalled_ns, lost;
+	u64 packets;
 };
 
 static u64 delay_of(const struct delay *delay, const u8 *packet, size_t size)
@@ -206,5 +207,5 @@ const char *delay_method(const struct delay *delay)
 
 struct delay_timing delay_timing(const struct delay *delay)
 {
-	return (struct delay_timing){ delay->stalled_ns, delay->packets, delay->lost };
+	return (struct delay_timing){ delay->stalled_ns, delay->lost };
 }

@@ -18,8 +18,7 @@ struct delay;
 /* Totals so far. */
 struct delay_timing {
 	u64 stalled_ns; /* how long the thread was kept waiting, in waits that could matter */
-	u64 packets;
-	u64 lost; /* found the line full */
+	u64 lost;	/* found the line full */
 };
 
 /* Makes DELAY_DEVICE in both namespaces; what `from` sends there arrives at `to`. NULL on failure.

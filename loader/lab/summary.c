@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
@@ -131,13 +132,17 @@ static void update_flow(struct flow_summary *flow, const struct traffic_flow *no
 	if (now->phase != TRAFFIC_SENDING || !sample->mss)
 		return;
 	flow->samples++;
-	flow->rtt_ms = running_mean(flow->rtt_ms, flow->samples, sample->rtt_ms);
+	if (sample->rtt_ms > 0)
+		flow->rtt_ms = running_mean(flow->rtt_ms, ++flow->rtt_samples, sample->rtt_ms);
+	if (flow->planned->group->workload == WORKLOAD_FLOOD)
+		return;
 	flow->cwnd_mean = running_mean(flow->cwnd_mean, flow->samples, sample->cwnd);
 	flow->cwnd_min = fmin(flow->cwnd_min, sample->cwnd);
 	flow->cwnd_max = fmax(flow->cwnd_max, sample->cwnd);
 }
 
-static void update_fairness(struct summary *summary)
+/* The links are shared out among the flows that have sent since the last moment. */
+static void update_fairness(struct summary *summary, const struct summary_clock *clock)
 {
 	size_t flows = summary->plan.count, count = 0;
 	double *shares = memory_zeroed(3 * flows, sizeof(double));
@@ -146,16 +151,23 @@ static void update_fairness(struct summary *summary)
 	double rates_bps[SCENARIO_MAX_ROUTERS];
 
 	for (size_t i = 0; i < summary->scenario->router_count; i++)
-		rates_bps[i] = summary->links[i].capacity_bits / summary->measured_s;
+		rates_bps[i] = (double)clock->rates_bps[i];
 	for (size_t i = 0; i < flows; i++)
-		active[i] = !summary->plan.items[i].reverse && summary->flows[i].active_s > 0;
+		active[i] = !summary->plan.items[i].reverse &&
+			    summary->flows[i].active_s > summary->flows[i].shared_s;
 	fairness_max_min(summary->scenario, &summary->plan, active, rates_bps, shares);
 	for (size_t i = 0; i < flows; i++) {
-		summary->flows[i].fair_share_bps = shares[i];
-		if (!active[i])
+		struct flow_summary *flow = &summary->flows[i];
+
+		if (active[i]) {
+			flow->fair_bits += shares[i] * (flow->active_s - flow->shared_s);
+			flow->shared_s = flow->active_s;
+		}
+		if (flow->shared_s == 0)
 			continue;
-		goodputs[count] = summary->flows[i].goodput_bps;
-		relative[count++] = summary->flows[i].goodput_bps / shares[i];
+		flow->fair_share_bps = flow->fair_bits / flow->shared_s;
+		goodputs[count] = flow->goodput_bps;
+		relative[count++] = flow->goodput_bps / flow->fair_share_bps;
 	}
 	summary->jain = fairness_jain(goodputs, count);
 	summary->max_min_fairness = fairness_jain(relative, count);
@@ -187,19 +199,19 @@ void summary_add(struct summary *summary, struct summary_clock *clock, const str
 		summary->links[i].capacity_bits +=
 			(double)clock->rates_bps[i] *
 			clock_seconds(moment->elapsed_ns - clock->last_ns);
-		clock->rates_bps[i] = moment->rates_bps[i];
 		summary_update_link(&summary->links[i], &moment->links[i]);
 	}
 	clock->last_ns = moment->elapsed_ns;
 	for (size_t i = 0; i < summary->plan.count; i++)
 		update_flow(&summary->flows[i], &moment->flows[i], clock);
 	summary->measured_s = clock_seconds(clock->last_ns - clock->first_ns);
-	update_fairness(summary);
+	update_fairness(summary, clock);
+	memcpy(clock->rates_bps, moment->rates_bps, sizeof(clock->rates_bps));
 
 	summary->stalled_share = ratio(moment->timing.stalled_ns - clock->first_timing.stalled_ns,
 				       clock->last_ns - clock->first_ns);
-	summary->disturbed = summary->stalled_share > DISTURBED_SHARE ||
-			     moment->timing.lost != clock->first_timing.lost;
+	summary->delay_lost = moment->timing.lost - clock->first_timing.lost;
+	summary->disturbed = summary->stalled_share > DISTURBED_SHARE || summary->delay_lost;
 }
 
 const struct link_summary *summary_bottleneck(const struct summary *summary)

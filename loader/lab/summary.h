@@ -14,7 +14,7 @@ struct flow_summary {
 	double completion_s; /* from start to end, for a transfer of a given size */
 	double rtt_ms;
 	double goodput_bps;
-	double fair_share_bps; /* max-min, among the forward flows */
+	double fair_share_bps; /* max-min, among the forward flows that ran beside it */
 	double mark_rate;
 	double cwnd_min, cwnd_mean, cwnd_max;
 	u64 retrans;
@@ -22,7 +22,8 @@ struct flow_summary {
 
 	/* On the way there. */
 	struct traffic_flow first;
-	u64 samples;
+	u64 samples, rtt_samples;
+	double shared_s, fair_bits;
 };
 
 struct link_summary {
@@ -48,6 +49,7 @@ struct summary {
 	double jain;		 /* of the forward flows' goodputs */
 	double max_min_fairness; /* Jain's index of goodput / fair share */
 	double stalled_share;	 /* of the measured time */
+	u64 delay_lost;		 /* packets that found the delay line full */
 	bool disturbed;
 	bool partial;
 };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The summary as `lab run --json` prints it. Scripts depend on every name here. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
@@ -110,7 +111,7 @@ static double power(const struct summary *summary)
 	for (size_t i = 0; i < summary->plan.count; i++) {
 		const struct flow_summary *flow = &summary->flows[i];
 
-		if (flow->planned->reverse || !flow->samples)
+		if (flow->planned->reverse || isnan(flow->rtt_ms))
 			continue;
 		weighted_s += flow->goodput_bps * flow->active_s * flow->rtt_ms / 1e3;
 		weights += flow->goodput_bps * flow->active_s;
@@ -131,6 +132,7 @@ struct json_object *summary_json(const struct summary *summary)
 	json_put_bool(document, "disturbed", summary->disturbed);
 	json_put_bool(document, "partial", summary->partial);
 	json_put_number(document, "stalled_share", summary->stalled_share);
+	json_put_count(document, "delay_lost", summary->delay_lost);
 	json_put_number(document, "max_min_fairness", summary->max_min_fairness);
 	json_put_number(document, "goodput_bps", summary_goodput_bps(summary));
 	json_put_number(document, "power", power(summary));

@@ -12,11 +12,6 @@
 #define MOST_OVERLAID 12
 #define MOST_IN_FULL 24
 
-struct text report_number(const char *format, double value)
-{
-	return isfinite(value) ? text_format(format, value) : text_format("-");
-}
-
 void report_figures(struct page *page, const struct record *records, const struct text *names,
 		    size_t count)
 {
@@ -32,16 +27,16 @@ void report_figures(struct page *page, const struct record *records, const struc
 				     record_number(run, "/partial") > 0 ? " (partial)" : "",
 				     record_number(run, "/disturbed") > 0 ? " (disturbed)" : "")
 				 .s,
-			 report_number("%.2f", record_number(run, "/goodput_bps") / 1e6).s,
-			 report_number("%.1f%%", 100 * record_number(run, "/link/utilization")).s,
-			 report_number("%.2f%%", 100 * record_number(run, "/link/mark_rate")).s,
-			 report_number("%.2f%%", 100 * record_number(run, "/link/drop_rate")).s,
-			 report_number("%.3f", record_number(run, "/link/queue_delay_ms/mean")).s,
-			 report_number("%.2f", record_number(run, "/link/queue_delay_ms/p99")).s,
-			 report_number("%.4f", record_number(run, "/jain")).s,
-			 report_number("%.4f", record_number(run, "/max_min_fairness")).s,
-			 report_number("%.1f", record_number(run, "/power") / 1e6).s,
-			 report_number("%.2f", record_number(run, "/link/efficiency")).s);
+			 text_figure("%.2f", record_number(run, "/goodput_bps") / 1e6).s,
+			 text_figure("%.1f%%", 100 * record_number(run, "/link/utilization")).s,
+			 text_figure("%.2f%%", 100 * record_number(run, "/link/mark_rate")).s,
+			 text_figure("%.2f%%", 100 * record_number(run, "/link/drop_rate")).s,
+			 text_figure("%.3f", record_number(run, "/link/queue_delay_ms/mean")).s,
+			 text_figure("%.2f", record_number(run, "/link/queue_delay_ms/p99")).s,
+			 text_figure("%.4f", record_number(run, "/jain")).s,
+			 text_figure("%.4f", record_number(run, "/max_min_fairness")).s,
+			 text_figure("%.1f", record_number(run, "/power") / 1e6).s,
+			 text_figure("%.2f", record_number(run, "/link/efficiency")).s);
 	}
 	page_table_close(page);
 }
@@ -93,7 +88,8 @@ static void add_by_run(struct plot *plot, const struct records *records, const c
 		plot_point(curve, (double)i + 1, record_number(&records->items[i], "%s", pointer));
 }
 
-void report_comparison(struct page *page, const struct records *records, const struct text *names)
+static void report_comparison(struct page *page, const struct records *records,
+			      const struct text *names)
 {
 	struct plot knee = { "Utilization against delay: the knee is at the top left",
 			     "mean queue delay (ms)", "link used (%)", .log_x = true };

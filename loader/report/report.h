@@ -14,9 +14,5 @@ void report_run(struct page *page, struct record *record);
 /* One row of figures for each, under the given names. */
 void report_figures(struct page *page, const struct record *records, const struct text *names,
 		    size_t count);
-void report_comparison(struct page *page, const struct records *records, const struct text *names);
-
-/* "-" where there is no number. */
-struct text report_number(const char *format, double value);
 
 #endif

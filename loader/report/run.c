@@ -87,7 +87,9 @@ static void describe(struct page *page, const struct record *record)
 	page_paragraph(page, line);
 	if (record_number(record, "/partial") > 0)
 		page_warning(page, "This run is partial: it was stopped before its end.");
-	if (record_number(record, "/disturbed") > 0)
+	if (record_number(record, "/delay_lost") > 0)
+		page_warning(page, "This run was disturbed: the delay line lost packets.");
+	else if (record_number(record, "/disturbed") > 0)
 		page_warning(
 			page,
 			text_format(
@@ -118,13 +120,12 @@ static void tabulate(struct page *page, const struct record *record, const struc
 	for (const struct bundle *bundle = bundles->items; bundle < bundles->items + bundles->count;
 	     bundle++)
 		PAGE_ROW(page, "", bundle->name.s,
-			 report_number("%.1f", bundle_mean(record, bundle, "rtt_ms")).s,
-			 report_number("%.3f", bundle_mean(record, bundle, "goodput_bps") / 1e6).s,
-			 report_number("%.3f", bundle_mean(record, bundle, "fair_share_bps") / 1e6)
-				 .s,
-			 report_number("%.2f%%", 100 * bundle_mean(record, bundle, "mark_rate")).s,
-			 report_number("%.2f", bundle_mean(record, bundle, "cwnd/mean")).s,
-			 report_number("%.0f", bundle_mean(record, bundle, "retrans")).s);
+			 text_figure("%.1f", bundle_mean(record, bundle, "rtt_ms")).s,
+			 text_figure("%.3f", bundle_mean(record, bundle, "goodput_bps") / 1e6).s,
+			 text_figure("%.3f", bundle_mean(record, bundle, "fair_share_bps") / 1e6).s,
+			 text_figure("%.2f%%", 100 * bundle_mean(record, bundle, "mark_rate")).s,
+			 text_figure("%.2f", bundle_mean(record, bundle, "cwnd/mean")).s,
+			 text_figure("%.0f", bundle_mean(record, bundle, "retrans")).s);
 	page_table_close(page);
 }
 

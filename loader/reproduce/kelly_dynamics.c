@@ -126,7 +126,7 @@ static void draw_rtt(const struct evidence *evidence, struct page *page)
 	struct plot plot = { "Shares by round trip (Figures 8 and 9)", "round trip (ms)",
 			     "goodput / equal share", .log_x = true };
 
-	for (size_t s = 0; s < EXPERIMENT_MAX_SCENARIOS; s++) {
+	for (size_t s = 0; s < EXPERIMENT_MAX_SCENARIOS && evidence->runs[s].count; s++) {
 		struct curve *curve =
 			plot_curve(&plot, s ? "ECN Reno over adaptive RED" : "Scalable over vq",
 				   CURVE_MARKED_LINE, s);

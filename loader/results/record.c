@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "results/recorder.h"
+#include "results/files.h"
 #include "scenario/scenario.h"
 
 #define MAX_SUMMARY_BYTES (16U << 20)

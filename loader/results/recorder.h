@@ -5,13 +5,7 @@
 
 #include "base/file.h"
 #include "lab/run.h"
-
-#define RESULTS_SCENARIO "scenario.ini"
-#define RESULTS_SUMMARY "summary.json"
-#define RESULTS_FLOWS "flows.csv"
-#define RESULTS_LINKS "links.csv"
-#define RESULTS_DELAYS "queue_delay.csv"
-#define RESULTS_CAPTURE "capture.pcap"
+#include "results/files.h"
 
 /*
  * Runs the scenario. With a folder, which must be new or empty, it is recorded there. The view may

@@ -111,22 +111,6 @@ bool keys_is_text(const char *key)
 	return !strcmp(key, "name");
 }
 
-char *keys_next_item(char **list)
-{
-	char *item = *list, *comma = item;
-
-	if (!item)
-		return NULL;
-	/* A comma between digits is left for units_parse to refuse: it may be a decimal one. */
-	while ((comma = strchr(comma, ',')) && comma > item && comma[1] &&
-	       strchr("0123456789", comma[-1]) && strchr("0123456789", comma[1]))
-		comma++;
-	*list = comma ? comma + 1 : NULL;
-	if (comma)
-		*comma = '\0';
-	return text_trim(item);
-}
-
 static int parse_rtts(struct group *group, const char *value)
 {
 	char copy[1024], *list = copy, *item;
@@ -135,7 +119,7 @@ static int parse_rtts(struct group *group, const char *value)
 		return fail_usage("the list is too long; the limit is %d round trips",
 				  SCENARIO_MAX_RTTS);
 	text_copy(copy, sizeof(copy), value);
-	for (group->rtt_count = 0; (item = keys_next_item(&list)); group->rtt_count++) {
+	for (group->rtt_count = 0; (item = text_next_item(&list)); group->rtt_count++) {
 		if (group->rtt_count == SCENARIO_MAX_RTTS)
 			return fail_usage("the list is too long; the limit is %d round trips",
 					  SCENARIO_MAX_RTTS);

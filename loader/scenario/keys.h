@@ -19,9 +19,6 @@ int keys_set(enum section section, void *target, const char *key, const char *va
 /* Whether the key's value is a user's own words, in which $ means nothing. */
 bool keys_is_text(const char *key);
 
-/* Cuts the next item off a list that ", " divides. NULL at its end. */
-char *keys_next_item(char **list);
-
 /* A resolved scenario, with nothing left to a default. The caller frees the text. */
 char *keys_write(const struct scenario *scenario);
 

@@ -150,6 +150,15 @@ void scenario_drop_idle_settings(struct scenario *scenario)
 			scenario->settings.items[kept++] = scenario->settings.items[i];
 	scenario->settings.count = kept;
 
+	for (struct group *group = scenario->groups;
+	     group < scenario->groups + scenario->group_count; group++) {
+		kept = 0;
+		for (size_t i = 0; i < group->settings.count; i++)
+			if (group->settings.items[i].algorithm == scenario_algorithm(group->cc))
+				group->settings.items[kept++] = group->settings.items[i];
+		group->settings.count = kept;
+	}
+
 	for (struct router *router = scenario->routers;
 	     router < scenario->routers + scenario->router_count; router++) {
 		struct lineup markers = markers_of(scenario, router);

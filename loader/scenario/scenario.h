@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* An experiment: a chain of routers, the flows that cross it, and how long to measure. */
-#ifndef KNEE_LAB_SCENARIO_H
-#define KNEE_LAB_SCENARIO_H
+#ifndef KNEE_SCENARIO_SCENARIO_H
+#define KNEE_SCENARIO_SCENARIO_H
 
 #include "algo/lineup.h"
 #include "algo/settings.h"

@@ -132,18 +132,37 @@ static int apply_sheet(struct study *study, size_t point, struct scenario *scena
 	return status;
 }
 
-/* Whether a sweep's list names the owner of a parameter that the file sets. */
+static bool sweep_names_owner(const struct sweep *sweep, const char *key)
+{
+	const char *dot = strchr(key, '.');
+
+	for (size_t i = 0; dot && i < sweep->count; i++)
+		if (strcasestr(sweep->items[i].entry->value,
+			       text_format("%.*s", (int)(dot - key), key).s))
+			return true;
+	return false;
+}
+
+/* Whether a sweep's list may name the owner of a parameter that the file or a flag sets. */
 static bool sweeps_an_owner(const struct study *study)
 {
-	for (size_t i = 0; i < study->sheet.entries.count; i++) {
-		const char *key = study->sheet.entries.items[i].key, *dot = strchr(key, '.');
-
-		for (size_t j = 0; dot && j < study->sweep.count; j++)
-			if (strcasestr(study->sweep.items[j].entry->value,
-				       text_format("%.*s", (int)(dot - key), key).s))
-				return true;
-	}
+	for (size_t i = 0; i < study->sheet.entries.count; i++)
+		if (sweep_names_owner(&study->sweep, study->sheet.entries.items[i].key))
+			return true;
+	for (size_t i = 0; i < study->overrides->count; i++)
+		if (!strcmp(study->overrides->items[i].key, "set") &&
+		    sweep_names_owner(&study->sweep, study->overrides->items[i].value))
+			return true;
 	return false;
+}
+
+static void gather_settings(struct settings *all, const struct scenario *scenario)
+{
+	settings_merge(all, &scenario->settings);
+	for (size_t i = 0; i < scenario->group_count; i++)
+		settings_merge(all, &scenario->groups[i].settings);
+	for (size_t i = 0; i < scenario->router_count; i++)
+		settings_merge(all, &scenario->routers[i].settings);
 }
 
 static int build(struct study *study, const struct study_run *run, struct scenario *scenario)
@@ -158,8 +177,11 @@ static int build(struct study *study, const struct study_run *run, struct scenar
 	if (!scenario->group_count && scenario_add_flows(scenario, DEFAULT_FLOWS))
 		return -1;
 	/* Its parameters then wait for the points that use it. */
-	if (sweeps_an_owner(study))
+	if (sweeps_an_owner(study)) {
+		gather_settings(&study->given, scenario);
 		scenario_drop_idle_settings(scenario);
+		gather_settings(&study->used, scenario);
+	}
 	if (!*scenario->name && file) {
 		const char *base = strrchr(file, '/') ? strrchr(file, '/') + 1 : file;
 
@@ -292,6 +314,18 @@ u64 study_length_ns(const struct study *study)
 	for (size_t i = 0; i < study->runs.count; i++)
 		total_ns += study->runs.items[i].length_ns;
 	return total_ns;
+}
+
+struct text study_idle_settings(const struct study *study)
+{
+	struct text text = {};
+
+	for (const struct setting *at = study->given.items;
+	     at < study->given.items + study->given.count; at++)
+		if (!settings_has(&study->used, at->param))
+			text_list(text.s, sizeof(text.s),
+				  text_format("%s.%s", at->algorithm->name, at->param->name).s);
+	return text;
 }
 
 struct text study_shortening(const struct study *study)

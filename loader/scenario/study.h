@@ -18,6 +18,7 @@ struct study {
 	struct sweep sweep;
 	const struct overrides *overrides;
 	bool quick;
+	struct settings given, used; /* where a sweep chooses among their owners */
 	struct {
 		struct study_run *items;
 		size_t count;
@@ -39,6 +40,8 @@ void study_close(struct study *study);
 /* Resolved. The caller frees it. NULL on failure. */
 struct scenario *study_scenario(struct study *study, const struct study_run *run);
 u64 study_length_ns(const struct study *study);
+/* The parameters that were set, and that no point of the sweep uses. */
+struct text study_idle_settings(const struct study *study);
 /* What the [quick] section changes, as "n = 16, 64; duration = 10s". */
 struct text study_shortening(const struct study *study);
 

@@ -29,7 +29,7 @@ static int split(struct variable *variable)
 
 	list = variable->storage = memory_copy_text(variable->entry->value);
 
-	while ((item = keys_next_item(&list))) {
+	while ((item = text_next_item(&list))) {
 		if (!*item)
 			return fail_usage("%.40s has an empty value; write a list like 1, 4, 16",
 					  variable->entry->key);

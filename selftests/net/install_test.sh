@@ -152,6 +152,7 @@ test_completion_offers_what_the_program_knows() {
 	offers 'load reno s' scalable
 	offers 'unload knee_d' knee_decbit
 	offers 'mark --rate 1mbit lo v' vq
+	offers 'mark lo vq+g' vq+guard
 	offers 'mark lo vq --r' --rate
 	offers 'set vq.t' vq.theta=
 	offers 'set decbit.policy = m' 'miad mimd'

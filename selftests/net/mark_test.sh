@@ -89,3 +89,18 @@ test_the_decbit_model_agrees_with_the_real_queue() {
 		$drops >= 60 and (.model.overflows | near($drops; 2)) and
 		(.model.backlog_bytes | near($bytes; 3000))'
 }
+
+test_half_of_quench_is_mended_or_removed() {
+	make_path 100mbit
+	before=$(on router tc qdisc show dev out)
+	for side in ingress egress; do
+		on router knee mark out quench --rate 100mbit
+		on router tc filter del dev out $side
+		on router knee mark out quench --rate 100mbit --set quench.rate=5mbit
+		status_is router '[.markers[].params.rate] == [5e6]'
+		same "$(on router tc filter show dev out $side | grep -c ' id ')" 1
+		on router tc filter del dev out $side
+		on router knee unmark out
+		same "$(on router tc qdisc show dev out)" "$before"
+	done
+}

@@ -17,7 +17,7 @@ test_a_new_controller_has_all_that_ours_have_and_an_edit_replaces_it() {
 	PATH="$BUILD/checked:$PATH"
 	make_path 10mbit
 	knee new mine && build mine
-	knee load mine/mine.bpf.o --set mine.decrease=0.7
+	knee load --set mine.decrease=0.7 mine/mine.bpf.o
 	knee list --json >list.json
 	expect list.json '.controllers[-1] | .name == "knee_mine" and .params[1].default == 0.5'
 	start_flow knee_mine 7000
@@ -73,6 +73,10 @@ test_a_plain_object_loads_with_the_fields_of_any_socket() {
 	expect flows.jsonl 'length == 1 and (.[0] | .cwnd == 7 and .rtt_ms > 0 and .dst == "10.0.2.1:7000")'
 	knee lab run --flows 1:kneetest7 --rtt 10ms --warmup 300ms --duration 300ms --json >run.json
 	expect run.json '.flows[0].cwnd.min == 7'
+	sed 's/(void \*)seven_again/0/; /^SEC.*seven_again/,/^}/d' "$ROOT/selftests/net/plain.bpf.c" |
+		clang -target bpf -O2 -g -idirafter "/usr/include/$(uname -m)-linux-gnu" -x c -c -o lacking.o -
+	refused 1 'would not register' knee load lacking.o
+	has /proc/sys/net/ipv4/tcp_available_congestion_control 'kneetest7( |$)'
 	knee unload kneetest7
 	lacks /proc/sys/net/ipv4/tcp_available_congestion_control kneetest7
 }
@@ -82,10 +86,20 @@ test_the_daemon_loads_a_file_and_takes_an_edit_at_reload() {
 	knee new mine && build mine
 	printf '[controllers]\nload = %s\nmine.increase = 4\n' "$PWD/mine/mine.bpf.o" >knee.conf
 	start_daemon host --config knee.conf
-	sed -i 's/Q32(0.5)/Q32(0.6)/' mine/mine.bpf.c
+	sed -i 's/Q32(0.5)/Q32(0.6)/; s/"increase"/"step"/' mine/mine.bpf.c
+	sed -i s/mine.increase/mine.step/ knee.conf
 	build mine
 	kill -HUP "$daemon"
-	await status_is host '[.controllers[].params] == [{increase: 4, decrease: 0.6}]'
+	await status_is host '[.controllers[].params] == [{step: 4, decrease: 0.6}]'
+
+	sed -i 's/^\treturn q32_mul.*/\treturn ((u32 *)law)[cwnd];/' mine/mine.bpf.c
+	printf '[interface lo]\nmarker = vq\nrate = 1gbit\n' >>knee.conf
+	build mine
+	kill -HUP "$daemon"
+	await grep -q 'keeping the old configuration: .*verifier refused' daemon.log
+	status_is host '.markers == [] and [.controllers[].state] == ["loaded"]'
+	printf '[controllers]\nload = mine\n' >bare.conf
+	refused 2 'give the path of its object file' knee daemon --config bare.conf --check
 	stop_daemon
 	status_is host '.controllers == []'
 }

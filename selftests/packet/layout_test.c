@@ -77,4 +77,22 @@ TEST(a_controller_of_another_layout)
 	host_unlock();
 }
 
-RUN_TESTS(CASE(a_marker_of_another_layout), CASE(a_controller_of_another_layout))
+TEST(a_users_controller_of_another_layout_can_be_unloaded)
+{
+	struct loadout loadout = {};
+	struct controller old;
+
+	assert_works(host_lock());
+	assert_works(controller_load(catalog_find(KNEE_CONTROLLER, "fixed"), &(struct settings){},
+				     KNEE_OWNER_USER, &old));
+	strcpy(old.instance.control->identity.name, "theirs");
+	make_foreign(&old.instance);
+	instance_close(&old.instance);
+	loadout_add_all(&loadout);
+	assert_works(loadout_unload(&loadout));
+	assert_false(host_has_controller("knee_fixed"));
+	host_unlock();
+}
+
+RUN_TESTS(CASE(a_marker_of_another_layout), CASE(a_controller_of_another_layout),
+	  CASE(a_users_controller_of_another_layout_can_be_unloaded))

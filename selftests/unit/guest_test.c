@@ -71,11 +71,14 @@ TEST(a_setting_finds_its_parameter_by_name_in_another_build)
 
 	moved.params[0].index = 5;
 	moved.params[0].max = 7;
+	strcpy(moved.params[1].choices, "fast idle slow");
+	settings_put(&settings, old, "mode", 0);
 	settings_put(&settings, old, "gain", 7);
 	settings_apply(&settings, catalog_adopt(&moved, false, 2), params);
 	settings_put(&settings, old, "gain", 8);
 	settings_apply(&settings, catalog_adopt(&moved, false, 2), params);
 	assert_int_equal(params[5], 7);
+	assert_int_equal(params[0], 2);
 	assert_int_equal(params[1], 0);
 }
 

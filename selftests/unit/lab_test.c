@@ -94,6 +94,30 @@ TEST(the_summary_counts_only_the_measured_time)
 	free(scenario);
 }
 
+TEST(flows_that_take_turns_each_have_the_whole_link_as_their_share)
+{
+	struct scenario *scenario = scenario_of("2:knee_scalable");
+	struct summary *summary = summary_new(scenario);
+	struct traffic_flow flows[2] = { { TRAFFIC_SENDING }, { TRAFFIC_SENDING } };
+	static struct moment moment = { .rates_bps = { 1514000 } };
+	struct summary_clock clock = {};
+
+	moment.flows = flows;
+	summary->plan.items[1].start_ns = flows[0].ended_ns = 12 * NS_PER_S;
+	for (u64 second = 10; second <= 14; second++) {
+		moment.elapsed_ns = second * NS_PER_S;
+		flows[0].phase = second > 12 ? TRAFFIC_ENDED : TRAFFIC_SENDING;
+		flows[0].sample.mss = 1448;
+		summary_add(summary, &clock, &moment);
+	}
+	assert_near(summary->flows[0].fair_share_bps, 1448000, 1e-3);
+	assert_near(summary->flows[1].fair_share_bps, 1448000, 1e-3);
+	/* It was sampled, but never timed a round trip. */
+	assert_true(summary->flows[0].samples && isnan(summary->flows[0].rtt_ms));
+	summary_free(summary);
+	free(scenario);
+}
+
 TEST(percentiles_are_within_a_bucket)
 {
 	u64 waits[METER_BUCKETS] = {};
@@ -131,5 +155,6 @@ TEST(a_sawtooth_is_drawn_as_one)
 
 RUN_TESTS(CASE(the_schedule_gives_the_earliest_first_and_keeps_ties_in_order),
 	  CASE(each_flow_has_its_own_source_and_the_seed_decides_its_start),
-	  CASE(the_summary_counts_only_the_measured_time), CASE(percentiles_are_within_a_bucket),
-	  CASE(a_sawtooth_is_drawn_as_one))
+	  CASE(the_summary_counts_only_the_measured_time),
+	  CASE(flows_that_take_turns_each_have_the_whole_link_as_their_share),
+	  CASE(percentiles_are_within_a_bucket), CASE(a_sawtooth_is_drawn_as_one))

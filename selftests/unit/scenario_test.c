@@ -159,6 +159,28 @@ TEST(lists_step_together_sections_multiply_and_repeats_take_the_next_seeds)
 	free(text);
 }
 
+TEST(a_parameter_waits_for_the_points_that_use_it_and_is_named_if_none_does)
+{
+	const char file[] =
+		"[router]\nmarker = $m\nred.target = 1ms\n[flows]\ncc = $c\nscalable.a = 0.5\n"
+		"[sweep]\nc = knee_scalable, cubic\nm = vq, none\n";
+	struct study study;
+	char *text;
+
+	assert_works(overrides_add(&flags, "set", "vq.theta=0.5"));
+	text = resolve(file);
+	assert_int_equal(occurrences(text, "scalable.a = 0.5"), 1);
+	assert_int_equal(occurrences(text, "vq.theta = 0.5"), 1);
+	free(text);
+	assert_works(study_parse(&study, "x", file, strlen(file), &flags, false));
+	assert_string_equal(study_idle_settings(&study).s, "red.target");
+	study_close(&study);
+	assert_works(study_open(&study, "avq", &flags));
+	assert_string_equal(study_idle_settings(&study).s, "");
+	study_close(&study);
+	flags.count = 0;
+}
+
 TEST(flags_override_the_file)
 {
 	char *text;
@@ -279,6 +301,7 @@ RUN_TESTS(CASE(every_encoding_reads_the_same), CASE(however_it_is_typed_it_reads
 	  CASE(a_fault_is_named_with_its_file_and_line),
 	  CASE(limits_are_refused_before_anything_is_built),
 	  CASE(lists_step_together_sections_multiply_and_repeats_take_the_next_seeds),
+	  CASE(a_parameter_waits_for_the_points_that_use_it_and_is_named_if_none_does),
 	  CASE(flags_override_the_file),
 	  CASE(every_built_in_scenario_reads_back_from_its_resolved_form),
 	  CASE(a_damaged_file_is_read_or_refused_with_its_name),

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The files of a run folder. */
+#ifndef KNEE_RESULTS_FILES_H
+#define KNEE_RESULTS_FILES_H
+
+#define RESULTS_SCENARIO "scenario.ini"
+#define RESULTS_SUMMARY "summary.json"
+#define RESULTS_FLOWS "flows.csv"
+#define RESULTS_LINKS "links.csv"
+#define RESULTS_DELAYS "queue_delay.csv"
+#define RESULTS_CAPTURE "capture.pcap"
+
+#endif
