@@ -56,20 +56,22 @@ make_open_path() {
 	knee load 2>/dev/null
 }
 
-# transfer CC SENDER_CPU,RECEIVER_CPU PORT [OPTION...]: bit/s
+# transfer CC SENDER_CPU,RECEIVER_CPU PORT OPTION...: bit/s. A shared host's speed drifts within
+# seconds, so throughput is compared over many short transfers.
 transfer() {
 	await listening receiver "$3"
-	on sender iperf3 -c 10.0.2.1 -C "$1" -A "$2" -p "$3" -t 1 -J "${@:4}" | jq -e .end.sum_received.bits_per_second
+	on sender iperf3 -c 10.0.2.1 -C "$1" -A "$2" -p "$3" -J "${@:4}" | jq -e .end.sum_received.bits_per_second
 }
 
 # forward MARKER
 forward() {
 	if [ "$1" = none ]; then on router knee unmark out; else on router knee mark out "$1" --rate 1tbit; fi 2>/dev/null
-	{ transfer reno 0,0 5201 & transfer reno 1,1 5202 && wait $!; } | jq -s add
+	{ transfer reno 0,0 5201 -n 40M & transfer reno 1,1 5202 -n 40M && wait $!; } | jq -s add
 }
 
 # The flows do without ECN: a mark would slow them, and that is not the marker's cost.
 bench_forwarding() {
+	local rounds=$((rounds * 9))
 	make_open_path
 	on sender sysctl -qw net.ipv4.tcp_ecn=0
 	on sender ip link set eth0 gso_max_segs 1
@@ -77,10 +79,13 @@ bench_forwarding() {
 }
 
 bench_reno() {
+	local rounds=$((rounds * 9))
 	make_open_path
-	interleave "transfer knee_reno 0,1 5201" "transfer reno 0,1 5201" | row "knee_reno with GSO" "Linux's reno" ">= 0.98" bit/s
+	interleave "transfer knee_reno 0,1 5201 -n 300M" "transfer reno 0,1 5201 -n 300M" |
+		row "knee_reno with GSO" "Linux's reno" ">= 0.98" bit/s
 	on sender ip link set eth0 gso_max_segs 1
-	interleave "transfer knee_reno 0,1 5201" "transfer reno 0,1 5201" | row "knee_reno without GSO" "Linux's reno" ">= 0.98" bit/s
+	interleave "transfer knee_reno 0,1 5201 -n 30M" "transfer reno 0,1 5201 -n 30M" |
+		row "knee_reno without GSO" "Linux's reno" ">= 0.98" bit/s
 }
 
 # Of all CPUs, so that timers and softirqs count too. Time that the host stole does not.
@@ -114,14 +119,15 @@ start_top() {
 # top shares the receiver's CPU.
 with_top() {
 	start_top
-	transfer knee_reno 0,1 5201
+	transfer knee_reno 0,1 5201 -t 1
 	kill "$top"
 	await test ! -e "/proc/$top"
 }
 
 bench_top() {
+	local rounds=$((rounds * 3))
 	make_open_path
-	interleave with_top "transfer knee_reno 0,1 5201" | row "a flow under knee top" unwatched ">= 0.98" bit/s
+	interleave with_top "transfer knee_reno 0,1 5201 -t 1" | row "a flow under knee top" unwatched ">= 0.98" bit/s
 }
 
 # read_events PER_SECOND READER...: events taken, and offered.
