@@ -68,10 +68,10 @@ $(OUT)/bpf/%.embed.o: $(OUT)/bpf/%.bpf.o
 	$(Q)echo 'const void *$(call name_of,$*)_object(size_t *size) { return skeleton__elf_bytes(size); }' >>$(@:.o=.c)
 	$(Q)$(CC) $(HOST_FLAGS) $(CFLAGS) -include knee/layout.h -include knee/meter.h -c -o $@ $(@:.o=.c)
 
-# Each is rewritten only when its text changes.
+# Each is rewritten only when its text changes. Two makes may do this at once.
 define update
 	@mkdir -p $(@D)
-	@{ $(1); } >$@.new; cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+	@new=$@.$$$$; { $(1); } >$$new; cmp -s $$new $@ && rm $$new || mv $$new $@
 endef
 
 $(OUT)/objects.h: FORCE

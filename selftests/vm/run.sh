@@ -51,8 +51,10 @@ make_initramfs() {
 	(cd "$root" && find . | cpio --quiet -o -H newc) >"$kernel/initramfs"
 }
 
+# The guest's clock counts instructions and skips idle time, so a busy host changes no result.
 boot() {
-	timeout 420 qemu-system-x86_64 -accel tcg -cpu max -m 1536 -nographic -no-reboot -nic none \
+	timeout 900 qemu-system-x86_64 -accel tcg -icount shift=2,sleep=off -cpu max \
+		-m 1536 -nographic -no-reboot -nic none \
 		-kernel "$work/$1"/boot/vmlinuz-* -initrd "$work/$1/initramfs" \
 		-append 'console=ttyS0 quiet panic=-1 mitigations=off' </dev/null | tr -d '\r' >"$work/$1/log"
 }
