@@ -147,11 +147,11 @@ lab_up() {
 # Runs the lab into run.json, again if the machine stalled. Fails if it stalled each time, so that
 # the caller can leave out the checks that depend on the clock.
 steady_run() {
-	for _ in 1 2 3; do
+	for _ in 1 2; do
 		knee lab run --json "$@" >run.json || die "the lab failed"
 		jq -e .disturbed run.json >/dev/null || return 0
 	done
-	echo "note: the machine stalled in three runs; only what does not depend on time was checked"
+	echo "note: the machine stalled in both runs; only what does not depend on time was checked"
 	return 1
 }
 

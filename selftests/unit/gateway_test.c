@@ -170,7 +170,7 @@ TEST(a_small_packet_behind_a_large_one_finds_all_of_it)
 	view = fifo_look(&fifo, RATE_BPS, 20000, &large);
 	fifo_admit(&fifo, &large, &view);
 	assert_near(fifo_look(&fifo, RATE_BPS, 20000, &small).backlog_bytes, 64000, 1);
-	assert_int_equal(fifo_look(&fifo, 10 * RATE_BPS, 20000, &small).backlog_bytes, 20000);
+	assert_int_equal(fifo_look(&fifo, 10ULL * RATE_BPS, 20000, &small).backlog_bytes, 20000);
 }
 
 TEST(a_raised_limit_acts_at_once)

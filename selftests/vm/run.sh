@@ -52,11 +52,12 @@ make_initramfs() {
 }
 
 # The guest's clock counts instructions and skips idle time, so a busy host changes no result.
+# A plain processor, and memory that is not zeroed, are quicker to emulate.
 boot() {
-	timeout 900 qemu-system-x86_64 -accel tcg -icount shift=2,sleep=off -cpu max \
+	timeout 900 qemu-system-x86_64 -accel tcg -icount shift=2,sleep=off -cpu qemu64 \
 		-m 1536 -nographic -no-reboot -nic none \
 		-kernel "$work/$1"/boot/vmlinuz-* -initrd "$work/$1/initramfs" \
-		-append 'console=ttyS0 quiet panic=-1 mitigations=off' </dev/null | tr -d '\r' >"$work/$1/log"
+		-append 'console=ttyS0 quiet panic=-1 mitigations=off init_on_alloc=0' </dev/null | tr -d '\r' >"$work/$1/log"
 }
 
 kernels=(linux-image-cloud-amd64 linux-image-6.12-cloud-amd64)
