@@ -63,6 +63,9 @@ $(TEST_TOOLS): $(OUT)/%: %.c
 C_FILES = $(shell find bpf docs include loader selftests vmlinux -name '*.[ch]' | sort)
 SHELL_FILES = .ci/run loader/cmd/knee.bash $(wildcard .make/debian/p*) \
 	$(shell find .make selftests -name '*.sh' | sort)
+# How far the analyzer follows each function. Its own default, 225000, takes three times as long.
+TIDY_NODES ?= 40000
+TIDY_FLAGS = $(if $(filter %.bpf.c,$<),$(BPF_FLAGS),$(TEST_FLAGS)) -Xclang -analyzer-config -Xclang max-nodes=$(TIDY_NODES)
 TIDIED := $(patsubst %,$(OUT)/tidy/%.ok,$(BPF_SOURCES) $(wildcard docs/*.bpf.c) $(SOURCES) $(TEST_SOURCES))
 
 format:
@@ -79,8 +82,7 @@ lint-checks: $(TIDIED)
 $(OUT)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) | $(GENERATED)
 	$(call say,TIDY)
 	@mkdir -p $(@D)
-	$(Q)clang-tidy --quiet $< -- $(if $(filter %.bpf.c,$<),$(BPF_FLAGS),$(TEST_FLAGS)) >$@.log 2>&1 || \
-		{ cat $@.log; false; }
+	$(Q)clang-tidy --quiet $< -- $(TIDY_FLAGS) >$@.log 2>&1 || { cat $@.log; false; }
 	@touch $@
 
 -include $(CHECKED:.o=.d) $(TEST_SOURCES:%.c=$(OUT)/checked/%.d)
