@@ -20,4 +20,9 @@ void *memory_grow(void *items, size_t count, size_t size);
 	((list)->items = memory_grow((list)->items, (list)->count, sizeof(*(list)->items)), \
 	 &(list)->items[(list)->count++])
 
+/* An empty list has no items, and C forbids adding even 0 to a null pointer. */
+#define LIST_EACH(item, list)                                        \
+	for (const __typeof__(*(list).items) *(item) = (list).items; \
+	     (item) && (item) < (list).items + (list).count; (item)++)
+
 #endif

@@ -84,8 +84,7 @@ static void print_checks(const struct trial *trial)
 	if (*trial_shortening(trial).s)
 		printf("  shortened: %s\n", trial_shortening(trial).s);
 	printf(ROW, "", "published", "measured", "tolerance", "verdict");
-	for (const struct check *check = trial->checks.items;
-	     check < trial->checks.items + trial->checks.count; check++)
+	LIST_EACH(check, trial->checks)
 		printf(ROW, check->label.s, check_number(check->published).s,
 		       check_number(check->measured).s, check->tolerance.s, words[check->verdict]);
 	if (trial->experiment->remark)

@@ -91,12 +91,11 @@ static void put_string(FILE *out, const char *before, const char *text, const ch
 
 static void write_data(FILE *out, const struct plot *plot)
 {
-	for (const struct curve *curve = plot->items; curve < plot->items + plot->count; curve++) {
+	LIST_EACH(curve, *plot) {
 		if (!curve->count)
 			continue;
 		put_string(out, "# ", curve->name.s, "\n");
-		for (const struct point *point = curve->items; point < curve->items + curve->count;
-		     point++)
+		LIST_EACH(point, *curve)
 			fprintf(out,
 				curve->style == CURVE_BAND ? "%.7g %.6g %.6g\n" : "%.7g %.6g\n",
 				point->x, point->y, point->y2);
@@ -108,7 +107,7 @@ static void write_axes(FILE *out, const struct plot *plot)
 {
 	double right = 0, top = 0;
 
-	for (const struct curve *curve = plot->items; curve < plot->items + plot->count; curve++) {
+	LIST_EACH(curve, *plot) {
 		for (size_t i = 0; i < curve->count; i++) {
 			right = fmax(right, curve->items[i].x);
 			top = fmax(top, curve->items[i].y2);
@@ -165,7 +164,7 @@ static void write_script(FILE *out, const struct plot *plot, const char *name)
 		      "set lmargin at screen 0.105\nset rmargin at screen 0.73\nset key at screen 0.74, graph 1 left\n",
 	      out);
 	write_axes(out, plot);
-	for (const struct curve *curve = plot->items; curve < plot->items + plot->count; curve++) {
+	LIST_EACH(curve, *plot) {
 		if (!curve->count)
 			continue;
 		fprintf(out, "%s'%s.dat' index %zu %s", index ? ", \\\n     " : "plot ", name,

@@ -117,8 +117,7 @@ static void tabulate(struct page *page, const struct record *record, const struc
 	page_table_open(page);
 	PAGE_ROW(page, "head", "forward flows (means)", "RTT, ms", "goodput, Mbit/s",
 		 "fair share, Mbit/s", "marks heard", "cwnd", "retransmitted");
-	for (const struct bundle *bundle = bundles->items; bundle < bundles->items + bundles->count;
-	     bundle++)
+	LIST_EACH(bundle, *bundles)
 		PAGE_ROW(page, "", bundle->name.s,
 			 text_figure("%.1f", bundle_mean(record, bundle, "rtt_ms")).s,
 			 text_figure("%.3f", bundle_mean(record, bundle, "goodput_bps") / 1e6).s,

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "report/series.h"
 #include "reproduce/experiment.h"
 #include "scenario/scenario.h"
@@ -79,10 +80,10 @@ static double settling_s(const struct record *run, double from_s, double to_s)
 
 	each_second(&used, run, LINKS_UTILIZATION);
 	each_second(&delay, run, LINKS_DELAY_MEAN);
-	for (const struct point *at = used.items; at < used.items + used.count; at++)
+	LIST_EACH(at, used)
 		if (at->x > from_s && at->x < to_s - 1 && at->y < SETTLED_UTILIZATION)
 			last_s = at->x + 0.5;
-	for (const struct point *at = delay.items; at < delay.items + delay.count; at++)
+	LIST_EACH(at, delay)
 		if (at->x > from_s && at->x < to_s - 1 && at->y > SETTLED_DELAY_MS)
 			last_s = fmax(last_s, at->x + 0.5);
 	free(used.items);
@@ -118,11 +119,11 @@ static bool is_avq(const struct record *run)
 static void judge(const struct evidence *evidence, struct checks *checks)
 {
 	for (size_t part = 0; part < 2; part++)
-		EACH_RUN(run, evidence->runs[part])
+		LIST_EACH(run, evidence->runs[part])
 			if (is_avq(run))
 				judge_link(run, checks);
 	judge_steps(evidence->runs[2].items, checks);
-	EACH_RUN(run, evidence->runs[0])
+	LIST_EACH(run, evidence->runs[0])
 		if (!is_avq(run))
 			show_contender(run, checks);
 }
@@ -134,7 +135,7 @@ static void draw(const struct evidence *evidence, struct page *page)
 	struct plot steps = { "avq as flows come and go", "time (s)", "share (0 to 1)" };
 	struct curve *curve = NULL;
 
-	EACH_RUN(run, evidence->runs[0]) {
+	LIST_EACH(run, evidence->runs[0]) {
 		if (!curve || strcmp(curve->name.s, contender_of(run).s) != 0)
 			curve = plot_curve(&plot, contender_of(run).s, CURVE_MARKED_LINE,
 					   plot.count);

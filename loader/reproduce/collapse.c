@@ -33,7 +33,7 @@ static void judge_collapse(const struct evidence *evidence, struct checks *check
 	const struct records *runs = &evidence->runs[0];
 	const struct record *best = NULL;
 
-	EACH_RUN(run, *runs) {
+	LIST_EACH(run, *runs) {
 		bool heaviest = run + 1 == runs->items + runs->count ||
 				buffer_kb(run + 1) != buffer_kb(run);
 		struct text name =
@@ -70,7 +70,7 @@ static void add_buffers(struct plot *plot, const struct records *runs, const cha
 	struct curve *curve = NULL;
 	size_t colour = 0;
 
-	EACH_RUN(run, *runs) {
+	LIST_EACH(run, *runs) {
 		if (!curve || buffer_kb(run) != buffer_kb(run - 1))
 			curve = plot_curve(plot,
 					   text_format("%s, %g KB buffer", name, buffer_kb(run)).s,
@@ -113,7 +113,7 @@ static void judge_cures(const struct evidence *evidence, struct checks *checks)
 {
 	const struct records *runs = &evidence->runs[0];
 
-	EACH_RUN(run, *runs) {
+	LIST_EACH(run, *runs) {
 		enum bound bound = run == runs->items			? AT_MOST :
 				   run == &runs->items[runs->count - 1] ? AT_LEAST :
 									  UNBOUND;
@@ -135,7 +135,7 @@ static void plot_goodputs(struct page *page, const struct records *runs, const c
 	struct plot plot = { title, "time (s)", "goodput (Mbit/s)",
 			     .mark_x = record_number(runs->items, "/warmup_s") };
 
-	EACH_RUN(run, *runs) {
+	LIST_EACH(run, *runs) {
 		bool *chosen = memory_zeroed(record_flow_count(run), sizeof(bool));
 
 		for (size_t i = 0; i < record_flow_count(run); i++)
@@ -165,7 +165,7 @@ static const char *defence_of(const struct record *run)
 
 static void judge_guard(const struct evidence *evidence, struct checks *checks)
 {
-	EACH_RUN(run, evidence->runs[0]) {
+	LIST_EACH(run, evidence->runs[0]) {
 		check_add(checks, run, text_format("%s: TCP's goodput / link", defence_of(run)).s,
 			  NAN, experiment_goodput_share(run, "tcp"),
 			  strcmp(defence_of(run), "guard") != 0 ? UNBOUND : AT_LEAST,

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "report/series.h"
 #include "reproduce/experiment.h"
 
@@ -14,7 +15,7 @@ static void judge_knee(const struct evidence *evidence, struct checks *checks)
 {
 	const struct record *best = evidence->runs[0].items, *witness = best;
 
-	EACH_RUN(run, evidence->runs[0]) {
+	LIST_EACH(run, evidence->runs[0]) {
 		if (record_number(run, "/power") > record_number(best, "/power"))
 			best = run;
 		/* Any run that was spoilt might have been the peak. */
@@ -31,7 +32,7 @@ static void draw_knee(const struct evidence *evidence, struct page *page)
 			     "power (Mbit/s per s)" };
 	struct curve *curve = plot_curve(&plot, "throughput / round trip", CURVE_MARKED_LINE, 0);
 
-	EACH_RUN(run, evidence->runs[0])
+	LIST_EACH(run, evidence->runs[0])
 		plot_point(curve, record_flow(run, 0, "cwnd/max"),
 			   record_number(run, "/power") / 1e6);
 	page_plot(page, "power", &plot);
@@ -87,7 +88,7 @@ static struct text policy_name(const struct record *run)
 
 static void judge_policies(const struct evidence *evidence, struct checks *checks)
 {
-	EACH_RUN(run, evidence->runs[0]) {
+	LIST_EACH(run, evidence->runs[0]) {
 		bool aimd = text_starts_with(policy_name(run).s, "aimd");
 
 		check_add(checks, run, text_format("%s: Jain's index", policy_name(run).s).s,
@@ -126,7 +127,7 @@ static void draw_policies(const struct evidence *evidence, struct page *page)
 		};
 		struct curve *line;
 
-		EACH_RUN(run, evidence->runs[0])
+		LIST_EACH(run, evidence->runs[0])
 			if (!strcmp(record_text(run, "/link/params/fair"),
 				    selection ? "on" : "off"))
 				add_trajectory(&plot, run, plot.count);

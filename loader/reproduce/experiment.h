@@ -32,10 +32,6 @@ extern const struct experiment *const experiments[];
 /* NULL, with an error, if there is none. */
 const struct experiment *experiment_find(const char *name);
 
-#define EACH_RUN(run, records)                             \
-	for (const struct record *(run) = (records).items; \
-	     (run) < (records).items + (records).count; (run)++)
-
 /* A field's mean over the forward flows with this controller and base RTT. NULL or 0 means any. */
 double experiment_mean(const struct record *run, const char *cc, double base_rtt_ms,
 		       const char *field);

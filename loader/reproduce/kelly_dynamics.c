@@ -67,7 +67,7 @@ static void judge_one_ramp(const struct record *run, struct checks *checks)
 static void judge_ramp(const struct evidence *evidence, struct checks *checks)
 {
 	for (size_t i = 0; i < EXPERIMENT_MAX_SCENARIOS; i++)
-		EACH_RUN(run, evidence->runs[i])
+		LIST_EACH(run, evidence->runs[i])
 			judge_one_ramp(run, checks);
 }
 
@@ -99,7 +99,7 @@ static void draw_one_ramp(const struct record *run, struct page *page)
 static void draw_ramp(const struct evidence *evidence, struct page *page)
 {
 	for (size_t i = 0; i < EXPERIMENT_MAX_SCENARIOS; i++)
-		EACH_RUN(run, evidence->runs[i])
+		LIST_EACH(run, evidence->runs[i])
 			draw_one_ramp(run, page);
 }
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/memory.h"
 #include "lab/run.h"
 #include "report/series.h"
 #include "reproduce/experiment.h"
@@ -67,7 +68,7 @@ static void judge_step(const struct record *run, struct checks *checks)
 
 static void judge(const struct evidence *evidence, struct checks *checks)
 {
-	EACH_RUN(run, evidence->runs[0]) {
+	LIST_EACH(run, evidence->runs[0]) {
 		double p = marking(run);
 
 		for (size_t i = 0; i < ARRAY_SIZE(rtts_ms); i++)
@@ -82,7 +83,7 @@ static void judge(const struct evidence *evidence, struct checks *checks)
 				  equation_16(p, rtts_ms[i]),
 				  segments_per_s(run, "knee_reno", rtts_ms[i]), UNBOUND, 0);
 	}
-	EACH_RUN(run, evidence->runs[1])
+	LIST_EACH(run, evidence->runs[1])
 		judge_step(run, checks);
 }
 
@@ -92,7 +93,7 @@ static void add_measured(struct plot *plot, const struct evidence *evidence, con
 	struct curve *curve =
 		plot_curve(plot, text_format("%s, %g ms", cc, rtt_ms).s, CURVE_POINTS, colour);
 
-	EACH_RUN(run, evidence->runs[0])
+	LIST_EACH(run, evidence->runs[0])
 		plot_point(curve, marking(run), segments_per_s(run, cc, rtt_ms));
 }
 
@@ -121,7 +122,7 @@ static void draw(const struct evidence *evidence, struct page *page)
 		add_measured(&response, evidence, "knee_reno", rtts_ms[i], i + 2);
 	}
 	page_plot(page, "response", &response);
-	EACH_RUN(run, evidence->runs[1]) {
+	LIST_EACH(run, evidence->runs[1]) {
 		steps.mark_x = record_number(run, "/warmup_s");
 		mean_window(plot_curve(&steps, record_title(run).s, CURVE_LINE, steps.count), run);
 	}

@@ -2,6 +2,7 @@
 /* Tables 1 and 2 of Tom Kelly, CUED/F-INFENG/TR.435 (2002). The figures are his. */
 #include <math.h>
 
+#include "base/memory.h"
 #include "reproduce/experiment.h"
 
 struct row {
@@ -42,7 +43,7 @@ static const struct published table2 = { "byte", "segment size (bytes)", segment
 static void judge(const struct published *table, const struct evidence *evidence,
 		  struct checks *checks)
 {
-	EACH_RUN(run, evidence->runs[0]) {
+	LIST_EACH(run, evidence->runs[0]) {
 		const struct row *row = table->rows;
 		struct text name = text_format("%g %s%s", table->key_of(run), table->key_name,
 					       table->key_of(run) == 1 ? "" : "s");
@@ -74,7 +75,7 @@ static void add_pair(struct plot *plot, const struct published *table,
 	for (const struct row *row = table->rows; row->key > 0; row++)
 		plot_point(curve, row->key, *(const double *)((const char *)row + member));
 	curve = plot_curve(plot, text_format("%s, measured", name).s, CURVE_POINTS, colour);
-	EACH_RUN(run, evidence->runs[0])
+	LIST_EACH(run, evidence->runs[0])
 		plot_point(curve, table->key_of(run), record_number(run, "%s", pointer));
 }
 

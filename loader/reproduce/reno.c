@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/memory.h"
 #include "report/series.h"
 #include "reproduce/experiment.h"
 
@@ -28,7 +29,7 @@ static double segments_per_round_trip(const struct record *run)
 
 static void judge_mathis(const struct evidence *evidence, struct checks *checks)
 {
-	EACH_RUN(run, evidence->runs[0])
+	LIST_EACH(run, evidence->runs[0])
 		check_add(checks, run,
 			  text_format("%g%% loss, %g ms: segments a round trip", 100 * loss_of(run),
 				      record_flow(run, 0, "base_rtt_ms"))
@@ -47,7 +48,7 @@ static void draw_mathis(const struct evidence *evidence, struct page *page)
 	for (int step = 0; step <= 20; step++)
 		plot_point(curve, 0.1 * pow(20, step / 20.0),
 			   square_root_law(0.001 * pow(20, step / 20.0)));
-	EACH_RUN(run, evidence->runs[0]) {
+	LIST_EACH(run, evidence->runs[0]) {
 		if (record_flow(run, 0, "base_rtt_ms") != rtt_ms) {
 			rtt_ms = record_flow(run, 0, "base_rtt_ms");
 			curve = plot_curve(&plot, text_format("knee_reno, %g ms", rtt_ms).s,
@@ -77,7 +78,7 @@ static void judge_slow_start(const struct evidence *evidence, struct checks *che
 {
 	static const double windows[] = { 30, 120, 480 };
 
-	EACH_RUN(run, evidence->runs[0]) {
+	LIST_EACH(run, evidence->runs[0]) {
 		bool reno = run == evidence->runs[0].items;
 		struct curve curve = {};
 
@@ -99,7 +100,7 @@ static void draw_slow_start(const struct evidence *evidence, struct page *page)
 	struct plot plot = { "Opening the window", "round trips", "cwnd (segments)",
 			     .log_y = true };
 
-	EACH_RUN(run, evidence->runs[0])
+	LIST_EACH(run, evidence->runs[0])
 		opening_window(plot_curve(&plot,
 					  plot.count ? "soft start (knee_scalable)" :
 						       "slow start (knee_reno)",
@@ -157,7 +158,7 @@ static void draw_tahoe_reno(const struct evidence *evidence, struct page *page)
 	struct plot plot = { "Tahoe and Reno, on the same losses", "time (s)", "cwnd (segments)",
 			     .log_y = true };
 
-	EACH_RUN(run, evidence->runs[0])
+	LIST_EACH(run, evidence->runs[0])
 		window_curve(
 			plot_curve(&plot, record_text(run, "/flows/0/cc"), CURVE_LINE, plot.count),
 			run);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/memory.h"
 #include "results/recorder.h"
 
 #define MOST_ATTEMPTS 3
@@ -149,8 +150,7 @@ void trial_report(struct trial *trial, struct page *page)
 		page_warning(page, text_format("Shortened: %s", shortening.s).s);
 	page_table_open(page);
 	PAGE_ROW(page, "head", "figure", "published", "measured", "tolerance", "verdict");
-	for (const struct check *check = trial->checks.items;
-	     check < trial->checks.items + trial->checks.count; check++)
+	LIST_EACH(check, trial->checks)
 		PAGE_ROW(page, classes[check->verdict], check->label.s,
 			 check_number(check->published).s, check_number(check->measured).s,
 			 check->tolerance.s, check_verdict_name(check->verdict));
@@ -171,8 +171,7 @@ void trial_put_json(const struct trial *trial, struct json_object *object)
 		      *trial_shortening(trial).s ? trial_shortening(trial).s : NULL);
 	json_put_count(object, "repeated_runs", trial->repeated);
 	array = json_put_array(object, "checks");
-	for (const struct check *check = trial->checks.items;
-	     check < trial->checks.items + trial->checks.count; check++) {
+	LIST_EACH(check, trial->checks) {
 		struct json_object *row = json_push_object(array);
 
 		json_put_text(row, "figure", check->label.s);
@@ -185,6 +184,6 @@ void trial_put_json(const struct trial *trial, struct json_object *object)
 	}
 	array = json_put_array(object, "runs");
 	EACH_SCENARIO(part, trial)
-		EACH_RUN(run, trial->evidence.runs[part])
+		LIST_EACH(run, trial->evidence.runs[part])
 			json_object_array_add(array, json_object_new_string(run->folder));
 }

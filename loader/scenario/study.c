@@ -320,8 +320,7 @@ struct text study_idle_settings(const struct study *study)
 {
 	struct text text = {};
 
-	for (const struct setting *at = study->given.items;
-	     at < study->given.items + study->given.count; at++)
+	LIST_EACH(at, study->given)
 		if (!settings_has(&study->used, at->param))
 			text_list(text.s, sizeof(text.s),
 				  text_format("%s.%s", at->algorithm->name, at->param->name).s);
