@@ -58,14 +58,14 @@ test_the_version_names_the_commit_of_another_users_clone() {
 	local commit
 	commit=$(git -C clone rev-parse --short=12 HEAD)
 	chown -R 65534 clone
-	env -u MAKEFLAGS make -C clone build/version.h
+	env -u MAKEFLAGS make -C clone OUT=build build/version.h
 	has clone/build/version.h "\($commit\)"
 
 	# An archive has no commit, whatever lies around it.
 	mkdir clone/archive
 	cp "$ROOT/Makefile" clone/archive
 	chown -R 0 clone
-	env -u MAKEFLAGS make -C clone/archive build/version.h
+	env -u MAKEFLAGS make -C clone/archive OUT=build build/version.h
 	has clone/archive/build/version.h 'unknown commit'
 }
 
