@@ -72,8 +72,12 @@ test_tahoe_returns_to_one_segment_at_every_loss() {
 
 # A verdict is withheld from a run that the machine disturbed.
 test_the_collapse_and_the_keystrokes_reproduce() {
-	knee reproduce --quick nagle collapse --json >verdicts.json || true
-	expect verdicts.json '[.experiments[].checks[].verdict] | length > 20 and all(. != "miss")'
+	for name in nagle collapse; do
+		knee reproduce --quick $name --out $name --json >$name.json &
+	done
+	wait
+	cat nagle.json collapse.json >verdicts.jsonl
+	expect verdicts.jsonl 'length == 2 and ([.[].experiments[].checks[].verdict] | length > 20 and all(. != "miss"))'
 }
 
 test_jacobsons_cures_end_the_collapse_and_each_byte_counts_once() {

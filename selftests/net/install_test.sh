@@ -103,9 +103,8 @@ test_vegas_holds_a_short_queue_alone_and_loses_its_share_beside_reno() {
 	env -u MAKEFLAGS make -s -C vegas
 	usr/bin/knee load vegas/vegas.bpf.o
 	local link=(--rate 10mbit --rtt 20ms --warmup 2s --duration 3s --flows 1:knee_vegas)
-	if steady_run "${link[@]}"; then
-		expect run.json '.link | .utilization > 0.9 and .queue_delay_ms.p50 < 8 and .drop_rate == 0'
-	fi
+	steady_run '.link | .utilization > 0.9 and .queue_delay_ms.p50 < 8 and .drop_rate == 0' \
+		"${link[@]}"
 	knee lab run "${link[@]}" --flows 1:knee_reno --json >run.json
 	expect run.json '.flows[0].goodput_bps < 0.5 * .flows[1].goodput_bps'
 }

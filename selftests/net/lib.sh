@@ -144,15 +144,15 @@ lab_up() {
 	knee lab up "$@" >/dev/null
 }
 
-# Runs the lab into run.json, again if the machine stalled. Fails if it stalled each time, so that
-# the caller can leave out the checks that depend on the clock.
+# steady_run FILTER OPTION...: runs the lab into run.json, of which FILTER must be true. Only a run in
+# which the machine stalled may fail it, and is then repeated.
 steady_run() {
 	for _ in 1 2; do
-		knee lab run --json "$@" >run.json || die "the lab failed"
-		jq -e .disturbed run.json >/dev/null || return 0
+		knee lab run --json "${@:2}" >run.json || die "the lab failed"
+		jq -e .disturbed run.json >/dev/null || { expect run.json "$1" && return; }
+		! (expect run.json "$1") 2>/dev/null || return 0
 	done
 	echo "note: the machine stalled in both runs; only what does not depend on time was checked"
-	return 1
 }
 
 # All that knee could leave behind. Programs are freed a moment after their last use.
@@ -171,6 +171,9 @@ machine_is() {
 no_programs() {
 	! { bpftool prog && bpftool map; } | grep 'name [^ ]*knee'
 }
+
+# Two emulated machines keep two CPUs awake, and a lab that spun beside them would halve their speed.
+if [ -e "$BUILD/vm/both-running" ] && [ "$(nproc)" -le 2 ]; then export KNEE_LET_CPUS_IDLE=1; fi
 
 # shellcheck source=selftests/net/daemon.sh
 source "$ROOT/selftests/net/daemon.sh"

@@ -8,26 +8,23 @@ heard_is_set="([.flows[].goodput_bps] | add) as \$goodput | $heard_is_set"
 
 # Table 1 of Kelly's paper. A stall spoils a mean, so the queue is judged by its median.
 test_sixteen_scalable_flows_match_kellys_table() {
-	if steady_run "${kelly[@]}" --flows 16:knee_scalable --warmup 6s --duration 8s; then
-		expect run.json '.link | (.mark_rate | near(0.134; 0.0134)) and (.utilization | near(0.749; 0.03)) and
-			.queue_delay_ms.p50 < 0.5'
-	fi
+	steady_run '.link | (.mark_rate | near(0.134; 0.0134)) and (.utilization | near(0.749; 0.03)) and
+		.queue_delay_ms.p50 < 0.5' \
+		"${kelly[@]}" --flows 16:knee_scalable --warmup 6s --duration 8s
 	expect run.json "$heard_is_set"
 }
 
 # vq fills 0.56 of this link. The receivers are Linux's own, so the senders have echo.
 test_avq_fills_the_link_with_four_flows() {
-	if steady_run "${kelly[@]}" --marker avq --flows 4:knee_scalable --receiver cubic --warmup 8s --duration 6s; then
-		expect run.json '.link | .utilization >= 0.88 and .queue_delay_ms.p50 < 1 and .drop_rate == 0'
-	fi
+	steady_run '.link | .utilization >= 0.88 and .queue_delay_ms.p50 < 1 and .drop_rate == 0' \
+		"${kelly[@]}" --marker avq --flows 4:knee_scalable --receiver cubic --warmup 8s --duration 6s
 	expect run.json "$heard_is_set"
 }
 
 # Each flow sends six packets a second, too few to judge fairness in a short run.
 test_five_hundred_scalable_flows_share_with_windows_below_one() {
-	if steady_run "${kelly[@]}" --flows 512:knee_scalable --warmup 12s --duration 8s; then
-		expect run.json '.link | (.mark_rate | near(0.786; 0.0786)) and (.utilization | near(0.906; 0.03))'
-	fi
+	steady_run '.link | (.mark_rate | near(0.786; 0.0786)) and (.utilization | near(0.906; 0.03))' \
+		"${kelly[@]}" --flows 512:knee_scalable --warmup 12s --duration 8s
 	expect run.json "$heard_is_set"
 	expect run.json '(.flows | length) == 512 and ([.flows[].cwnd.mean] | mean) < 1'
 }
@@ -35,31 +32,30 @@ test_five_hundred_scalable_flows_share_with_windows_below_one() {
 # The report's Case I on one link: 1514 bytes in 5 ms, so the knee is at 77.5 / 5 = 15.5. A stall
 # may cost the window one cycle.
 test_one_decbit_flow_stays_at_the_knee() {
-	if steady_run --rate 2422400bit --rtt 77.5ms --flows 1:knee_decbit --warmup 3s --duration 8s; then
-		expect run.json '(.flows[0].cwnd.mean | near(15; 1)) and .link.utilization >= 0.88'
-	fi
+	steady_run '(.flows[0].cwnd.mean | near(15; 1)) and .link.utilization >= 0.88' \
+		--rate 2422400bit --rtt 77.5ms --flows 1:knee_decbit --warmup 3s --duration 8s
 	expect run.json '.link.drop_rate == 0 and .link.marker == "decbit"'
 }
 
 # Without the marker's selection the shares follow 1 / RTT, for an index near 0.8.
 test_decbit_shares_fairly_between_round_trips() {
-	if steady_run --rate 20mbit --flows 1:knee_decbit@10ms --flows 1:knee_decbit@20ms \
-		--flows 1:knee_decbit@40ms --warmup 3s --duration 6s; then
-		expect run.json '.jain >= 0.95'
-	fi
+	steady_run '.jain >= 0.95' \
+		--rate 20mbit --flows 1:knee_decbit@10ms --flows 1:knee_decbit@20ms \
+		--flows 1:knee_decbit@40ms --warmup 3s --duration 6s
 	expect run.json "$heard_is_set"
 }
 
-# One run's ratio scatters by 6%, so runs are pooled until there is no doubt. A stall hits both sides.
+# One run's ratio scatters by 6%, so four are pooled. A stall hits both sides.
 test_knee_reno_shares_evenly_with_linuxs() {
 	local even='[.[].flows] | (map(.[:4][].goodput_bps) | add) / (map(.[4:][].goodput_bps) | add)'
 	for seed in 1 2 3 4; do
 		knee lab run --rtt 10ms --buffer 64kb --marker none --flows 4:knee_reno --flows 4:reno \
-			--warmup 1s --duration 15s --seed $seed --json >>runs.jsonl
-		! jq -se "$even - 1 | fabs <= 0.08" runs.jsonl >/dev/null || break
+			--warmup 1s --duration 15s --seed $seed --json >"run$seed.json" &
 	done
+	wait
+	cat run?.json >runs.jsonl
 	expect runs.jsonl "$even | near(1; 0.15)"
-	expect runs.jsonl 'all(.link | .drops.queue > 0 and .mark_rate == 0)'
+	expect runs.jsonl 'length == 4 and all(.link | .drops.queue > 0 and .mark_rate == 0)'
 }
 
 test_a_lost_syn_does_not_cost_a_lab_flow_its_ecn() {

@@ -68,6 +68,11 @@ done
 for kernel in "${kernels[@]}"; do
 	boot "$kernel" &
 done
+# For the tests, which may be running beside this.
+trap 'rm -f "$work/both-running"' EXIT
+touch "$work/both-running"
+wait -n || true
+rm "$work/both-running"
 wait
 
 passed=0 failed=0
