@@ -171,6 +171,9 @@ static int on_ready(void *context, const struct topology *topology, const struct
 	      recorder->flows);
 	fputs("time_s,router,rate_bps,utilization,mark_rate,drop_rate,queue_delay_mean_ms,queue_delay_max_ms,queue_bytes,packets\n",
 	      recorder->links);
+	/* A first moment that comes late ends an interval too. */
+	for (size_t i = 0; i < summary->scenario->router_count; i++)
+		recorder->last_rates_bps[i] = summary->scenario->routers[i].rate_bps;
 	recorder->last_flows = memory_zeroed(summary->plan.count, sizeof(*recorder->last_flows));
 	if (recorder->with_capture && (!(file = file_create(recorder->folder, RESULTS_CAPTURE)) ||
 				       !(recorder->capture = capture_open(topology, file))))
