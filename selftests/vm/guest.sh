@@ -88,6 +88,7 @@ check doctor_names_what_is_missing
 for module in /modules/*.ko; do
 	insmod "$module"
 done
+check knee doctor
 check knee-clang19 doctor
 check load_and_unload
 for program in /usr/bin/*_test; do
