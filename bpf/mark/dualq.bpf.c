@@ -2,8 +2,8 @@
 /*
  * The marker `dualq`: knee/mark/dualq.h on an interface.
  *
- * With `--shape` its work is done by the filters of the dual tree (knee/slots.h). knee_dualq_link,
- * on the root, chooses a packet's queue. tbf then splits a GSO packet, and knee_dualq_slot judges
+ * With `--shape` its work is done by knee_dualq_tree, the filter of the dual tree (knee/slots.h).
+ * On the root it chooses a packet's queue. tbf then splits a GSO packet, and on the slot it judges
  * each segment.
  */
 #include "knee/mark/dualq.h"
@@ -68,8 +68,7 @@ int knee_dualq(struct __sk_buff *skb)
 	return knee_control.tree ? TC_ACT_UNSPEC : judge(skb);
 }
 
-SEC("tc")
-int knee_dualq_link(struct __sk_buff *skb)
+KNEE_INLINE int choose_slot(struct __sk_buff *skb)
 {
 	struct packet headers = {};
 	u32 slot = KNEE_CLASSIC_SLOT;
@@ -85,8 +84,10 @@ int knee_dualq_link(struct __sk_buff *skb)
 
 /* Unlike a packet that is shot, one that is stolen does not count among the qdisc's drops too. */
 SEC("tc")
-int knee_dualq_slot(struct __sk_buff *skb)
+int knee_dualq_tree(struct __sk_buff *skb)
 {
+	if (skb->tc_classid != KNEE_FILTER_OF_SLOT)
+		return choose_slot(skb);
 	skb->tc_classid = KNEE_LEAF_MINOR(0);
 	return judge(skb) == TC_ACT_SHOT ? TC_ACT_STOLEN : TC_ACT_OK;
 }

@@ -62,7 +62,7 @@ KNEE_INLINE u64 fair_hash_source(struct knee_endpoints *ends, u64 kind)
 	return hash;
 }
 
-KNEE_GLOBAL int fair_read(struct __sk_buff *skb, struct marker_packet *packet)
+FAIR_APART int fair_read(struct __sk_buff *skb, struct marker_packet *packet)
 {
 	if (packet)
 		marker_read(skb, packet, true);
@@ -70,7 +70,7 @@ KNEE_GLOBAL int fair_read(struct __sk_buff *skb, struct marker_packet *packet)
 }
 
 /* All that is not understood is one source, whose flows the kernel may still tell apart. */
-KNEE_GLOBAL int fair_identify(struct __sk_buff *skb, struct fair_arrival *arrival)
+FAIR_APART int fair_identify(struct __sk_buff *skb, struct fair_arrival *arrival)
 {
 	const struct fair_params *p = KNEE_PARAMS(fair_params);
 	bool arriving = knee_control.link_is_ingress;

@@ -2,10 +2,10 @@
 /*
  * The marker `fair` with `--shape`: knee/mark/fair_queues.h on the tree that FAIR_TREE names.
  *
- * Its work is done by the tree's own filters. knee_fair_link, on the root, chooses a packet's path.
- * tbf then splits a GSO packet, and knee_fair_slot, on the slot, judges each segment. The kernel
- * holds the root qdisc's lock throughout. So the two need no lock, can talk through a variable, and
- * find every backlog exact.
+ * Its work is done by knee_fair_tree, which is the filter of the root and of each slot. On the root
+ * it chooses a packet's path. tbf then splits a GSO packet, and on the slot it judges each segment.
+ * The kernel holds the root qdisc's lock throughout. So the two steps need no lock, can talk
+ * through a variable, and find every backlog exact.
  */
 #ifndef KNEE_MARK_FAIR_SLOTS_H
 #define KNEE_MARK_FAIR_SLOTS_H
@@ -24,7 +24,6 @@ static struct fair_queues law;
 static struct fair_arrival arrival;
 /* Where the kernel keeps each queue's backlog. */
 static const char *backlogs[FAIR_QUEUES];
-static u64 link_read_ns;
 
 KNEE_INLINE u32 fair_read_backlog(u32 queue)
 {
@@ -60,15 +59,14 @@ KNEE_INLINE void spoil(struct __sk_buff *skb)
 }
 
 /* Unlike a packet that is shot, one that is stolen does not count among the qdisc's drops too. */
-KNEE_GLOBAL int fair_admit(struct __sk_buff *skb)
+KNEE_INLINE int admit(struct __sk_buff *skb, struct marker_state *state)
 {
 	u32 verdict = fair_queues_admit(&law, KNEE_PARAMS(fair_params));
 	enum marker_action action = fair_marker_action(&law.packet, verdict);
 	struct knee_rated_source *record =
 		bpf_map_lookup_elem(&knee_sources, &(u32){ law.source.index });
-	struct marker_state *state = fair_state();
 
-	if (!state || !record)
+	if (!record)
 		return TC_ACT_OK;
 	if (action == MARKER_MARK && !packet_set_ce(skb, &arrival.marker.headers))
 		action = MARKER_PASS;
@@ -94,56 +92,56 @@ KNEE_INLINE void take_size(const struct __sk_buff *skb)
 
 KNEE_INLINE void count_arrival(struct knee_marker_stats *stats)
 {
-	u64 backlog_bytes = stats->model_backlog_bytes;
-
-	if (law.packet.now_ns - link_read_ns >= LINK_CLOCK_READ_NS) {
-		link_read_ns = law.packet.now_ns;
-		backlog_bytes = fair_read_backlog(knee_link_queue(FAIR_TREE));
-	}
-	marker_count_arrival(stats, &arrival.marker, &(struct knee_verdict){ backlog_bytes });
+	marker_count_arrival(stats, &arrival.marker, &(struct knee_verdict){ law.link_bytes });
 	if (law.shares_queue || law.source.finding == FAIR_SHARED ||
 	    law.flow.finding == FAIR_SHARED)
 		stats->own[FAIR_COUNT_SHARED] += law.packet.segments;
-	if (law.path != FAIR_IN_LEAF)
+	if (law.path != FAIR_IN_LEAF && !law.finds_idle)
 		stats->own[FAIR_COUNT_SPARSE] += law.packet.segments;
 }
 
+/* Returns the minor number of the root's class. */
+KNEE_INLINE u32 choose_path(struct __sk_buff *skb, struct marker_state *state)
+{
+	fair_read(skb, &arrival.marker);
+	fair_identify(skb, &arrival);
+	law.packet = arrival.packet;
+	take_size(skb);
+	law.wire_bytes = arrival.packet.bytes;
+	law.quantum_bytes = knee_control.link_segment_bytes;
+	law.oversize = marker_is_oversize(skb);
+	law.ingress = knee_control.link_is_ingress;
+	FAIR_STEP_DONE();
+	fair_queues_on_arrival(&law, KNEE_PARAMS(fair_params));
+	FAIR_STEP_DONE();
+	count_arrival(&state->stats);
+	if (law.source.finding == FAIR_NEW)
+		fair_source_record(&arrival, law.source);
+	if (law.path == FAIR_FIRST_ON_LINK)
+		return KNEE_QUEUE_CLASS(KNEE_QUEUE_SPARSE) & 0xffff;
+	return KNEE_SLOT_MINOR(FAIR_AT(law.flows, law.flow.index)->slot);
+}
+
 SEC("tc")
-int knee_fair_link(struct __sk_buff *skb)
+int knee_fair_tree(struct __sk_buff *skb)
 {
 	struct marker_state *state = fair_state();
 
 	if (!state)
 		return TC_ACT_UNSPEC;
-	fair_read(skb, &arrival.marker);
-	fair_identify(skb, &arrival);
-	law.packet = arrival.packet;
-	take_size(skb);
-	law.quantum_bytes = knee_control.link_segment_bytes;
-	law.oversize = marker_is_oversize(skb);
-	law.ingress = knee_control.link_is_ingress;
-	FAIR_STEP_DONE();
-	fair_queues_on_arrival(&law);
-	FAIR_STEP_DONE();
-	count_arrival(&state->stats);
-	if (law.source.finding == FAIR_NEW)
-		fair_source_record(&arrival, law.source);
-	if (law.path == FAIR_FIRST_ON_LINK) {
-		skb->tc_classid = KNEE_QUEUE_CLASS(KNEE_QUEUE_SPARSE) & 0xffff;
-		return fair_admit(skb);
+	if (skb->tc_classid == KNEE_FILTER_OF_SLOT) {
+		u32 leaf = FAIR_AT(law.flows, law.flow.index)->leaf;
+
+		take_size(skb);
+		skb->tc_classid =
+			KNEE_LEAF_MINOR(law.path == FAIR_IN_LEAF ? leaf : KNEE_SPARSE_LEAF);
+	} else {
+		skb->tc_classid = choose_path(skb, state);
+		if (law.path != FAIR_FIRST_ON_LINK)
+			return TC_ACT_OK;
 	}
-	skb->tc_classid = KNEE_SLOT_MINOR(FAIR_AT(law.flows, law.flow.index)->slot);
-	return TC_ACT_OK;
-}
-
-SEC("tc")
-int knee_fair_slot(struct __sk_buff *skb)
-{
-	u32 leaf = FAIR_AT(law.flows, law.flow.index)->leaf;
-
-	take_size(skb);
-	skb->tc_classid = KNEE_LEAF_MINOR(law.path == FAIR_IN_LEAF ? leaf : KNEE_SPARSE_LEAF);
-	return fair_admit(skb);
+	FAIR_STEP_DONE();
+	return admit(skb, state);
 }
 
 struct walk {

@@ -18,6 +18,8 @@ enum knee_queue {
 	KNEE_QUEUES,
 };
 
+/* What the link may catch up after a late timer, and the most time that one packet may take. */
+#define KNEE_QUEUES_BURST_NS 250000ULL
 #define KNEE_QUEUE_L4S_TURNS 9U
 /* More than the headers of any segment, a tunnel's included. */
 #define KNEE_QUEUE_HEADROOM_BYTES 160U

@@ -75,5 +75,7 @@ KNEE_INLINE u32 knee_link_queue(enum knee_tree tree)
 /* The minor number of a slot's class in the root qdisc, and of a leaf's in its slot's. */
 #define KNEE_SLOT_MINOR(slot) (0x100U + (slot))
 #define KNEE_LEAF_MINOR(leaf) (1U + (leaf))
+/* One program is the filter of the root and of each slot. It finds this in tc_classid on a slot. */
+#define KNEE_FILTER_OF_SLOT 1U
 
 #endif

@@ -133,11 +133,16 @@ bench_forwarding() {
 	interleave "shaped fair" "shaped htb" | pool 5 | row "the same through fair --shape" "a bare HTB" ">= 0.85" bit/s
 }
 
-bench_instructions() {
+count_instructions() {
 	local seed
 	for seed in 1 2 3; do
-		SEED=$seed "$BUILD/selftests/guest/in_guest" bash "$ROOT/selftests/net/lib.sh" "$ROOT/selftests/bench/instructions.sh" guest_instructions
-	done | row "fair --shape behind NAT, added to each packet" "cake with nat" "<= 1" instructions
+		SEED=$seed "$BUILD/selftests/guest/in_guest" bash "$ROOT/selftests/net/lib.sh" "$ROOT/selftests/bench/instructions.sh" "$1"
+	done
+}
+
+bench_instructions() {
+	count_instructions guest_idle | row "fair --shape behind NAT, added to each packet" "cake with nat" "<= 1" instructions
+	count_instructions guest_busy | row "the same for a packet that takes its queues" "cake with nat" "<= 1" instructions
 }
 
 kernel_kb() {

@@ -20,7 +20,7 @@ upgrade_queues() {
 	for side in --shape --ingress; do on router knee mark in fair $side; done
 	await status_is router '.faults == [] and [.markers[] | select(.name == "fair") |
 		.current and .shaped and .params.rate == 2e9 and .params.target == 0.007 and .sources[0].seen > 100] == [true, true]'
-	on router tc filter show dev in | grep -q knee_fair_link
+	on router tc filter show dev in | grep -q knee_fair_tree
 }
 
 measure_upgrade() {

@@ -113,6 +113,7 @@ static void rig_serve(u64 now_ns)
 			packet->sender->link_bytes += packet->bytes;
 		}
 		rig.free_ns += 8 * NS_PER_S * packet->bytes / RATE_BPS;
+		rig.backlogs[knee_link_queue(FAIR_TREE)] -= packet->bytes;
 		free(packet);
 	}
 }
@@ -127,6 +128,7 @@ static void rig_enqueue(struct queued packet)
 	*(rig.heads[queue] ? &rig.tails[queue]->next : &rig.heads[queue]) = copy;
 	rig.tails[queue] = copy;
 	rig.backlogs[queue] += packet.bytes;
+	rig.backlogs[knee_link_queue(FAIR_TREE)] += packet.bytes;
 	if (!first)
 		rig.backlogs[knee_slot_queue(FAIR_TREE, flow->slot)] += packet.bytes;
 }
@@ -174,7 +176,8 @@ static enum fair_action rig_offer(u64 now_ns, struct sender *sender, size_t inde
 	}
 	rig_serve(now_ns);
 	rig.queues.packet = packet;
-	fair_queues_on_arrival(&rig.queues);
+	rig.queues.wire_bytes = packet.bytes;
+	fair_queues_on_arrival(&rig.queues, &rig.params);
 	action = fair_queues_admit(&rig.queues, &rig.params);
 	if (action <= FAIR_MARK || rig.queues.counts_drop)
 		rig_enqueue((struct queued){ NULL, sender, ordered ? ++rig.numbers : 0, now_ns,

@@ -111,6 +111,37 @@ TEST(only_a_few_of_many_new_sources_go_first_at_once)
 	assert_in_range(first, 1, FAIR_SPARSE_QUANTA + 1);
 }
 
+/* The kernel would send all of them at once, so the rate is the marker's to keep. */
+TEST(packets_skip_the_round_only_while_they_keep_to_the_links_rate)
+{
+	for (u64 gap_us = 250; gap_us <= 2000; gap_us *= 2) {
+		struct sender sender = { 1 };
+		u64 skipped = 0;
+
+		rig_start(true);
+		for (u64 us = 0; us < 1000000; us += gap_us) {
+			rig.free_ns = 0;
+			rig_serve(~0ULL);
+			rig_offer(NS_PER_S + us * NS_PER_US, &sender, 0, 0);
+			skipped += rig.queues.finds_idle;
+		}
+		assert_int_equal(skipped, gap_us < 1000 ? 1 : 1000000 / gap_us);
+	}
+}
+
+/* The flood holds all of its source's queues, and the new packets are too long to go first. */
+TEST(a_flow_with_nothing_queued_is_not_judged_by_a_queue_that_it_shares)
+{
+	struct sender flood[] = { { 1, 150, 9000, .ecn = KNEE_ECT_0 } },
+		      late = { 1, .bytes = 2 * FULL };
+
+	RUN(true, flood);
+	for (u64 flow = 0; flow < 20; flow++) {
+		assert_int_equal(rig_offer(21 * NS_PER_S, &late, 1, flow), FAIR_PASS);
+		assert_true(rig.queues.shares_queue);
+	}
+}
+
 /* The rig checks each departure. */
 TEST(no_packet_overtakes_its_own_flow)
 {
@@ -149,7 +180,7 @@ TEST(an_l4s_flow_is_marked_as_soon_as_it_finds_a_queue)
 		struct sender l4s = { 1, .ecn = KNEE_ECT_1 }, classic = { 1, .ecn = KNEE_ECT_0 };
 
 		rig_start(real);
-		rig.free_ns = 2 * NS_PER_S;
+		rig.free_ns = rig.queues.link_free_ns = 2 * NS_PER_S;
 		for (int i = 0; i < 6; i++) {
 			assert_int_equal(rig_offer(NS_PER_S, &l4s, 0, 0),
 					 i > 2 ? FAIR_MARK : FAIR_PASS);
@@ -262,6 +293,8 @@ RUN_TESTS(CASE(floods_get_max_min_shares_and_a_flow_within_its_own_is_left_alone
 	  CASE(a_flow_within_its_share_does_not_wait_for_its_own_sources_hundred_others),
 	  CASE(a_crowd_of_new_flows_takes_at_most_half_of_its_sources_share),
 	  CASE(only_a_few_of_many_new_sources_go_first_at_once),
+	  CASE(packets_skip_the_round_only_while_they_keep_to_the_links_rate),
+	  CASE(a_flow_with_nothing_queued_is_not_judged_by_a_queue_that_it_shares),
 	  CASE(no_packet_overtakes_its_own_flow),
 	  CASE(an_ingress_counts_its_drops_but_leaves_a_flood_three_quarters),
 	  CASE(an_l4s_flow_is_marked_as_soon_as_it_finds_a_queue),

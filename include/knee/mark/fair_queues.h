@@ -26,7 +26,7 @@
 #define FAIR_ROUNDS (FAIR_TREE == KNEE_TREE_FULL ? 128 : 4)
 #define FAIR_LINK_ROUND knee_slots(FAIR_TREE)
 #define FAIR_OVERSIZE_SLOT (knee_slots(FAIR_TREE) - 1)
-#define FAIR_MOST_LEAVES 128U
+#define FAIR_MOST_LEAVES (FAIR_TREE == KNEE_TREE_FULL ? 128U : KNEE_LEAST_LEAVES)
 /* The most that may go first at once, in quanta. */
 #define FAIR_SPARSE_QUANTA 8U
 /* An ingress counts one dropped packet for so many that pass. TCP seldom needs more, and a flood
@@ -78,15 +78,19 @@ struct fair_source {
 struct fair_queues {
 	/* The caller puts these here. */
 	struct fair_packet packet;
+	u32 wire_bytes; /* as the shaper counts it */
 	u32 quantum_bytes;
 	bool oversize;
 	bool ingress;
 	/* What becomes of the packet. */
 	bool shares_queue;
 	bool counts_drop; /* it is to take its turn, and be discarded only then */
+	bool finds_idle;
 	u32 path;
+	u32 link_bytes; /* the backlog that it found */
 	struct fair_bucket source, flow;
 
+	u64 link_free_ns; /* when the link will have sent all that has come */
 	struct fair_table table;
 	struct fair_source sources[FAIR_SOURCES];
 	struct fair_flow flows[FAIR_FLOWS];
@@ -102,7 +106,7 @@ KNEE_INLINE u32 fair_queue_of(const struct fair_flow *flow, u32 path)
 
 /* Returns the queue's backlog, and learns what it has sent. Every arrival reads it, so a queue that
  * has a backlog now has had one since the last reading. */
-KNEE_GLOBAL u32 fair_observe(struct fair_queues *s, u32 index, u32 round_index)
+FAIR_APART u32 fair_observe(struct fair_queues *s, u32 index, u32 round_index)
 {
 	struct fair_round *round;
 	struct fair_queue *queue;
@@ -145,7 +149,7 @@ KNEE_INLINE u32 fair_observe_path(struct fair_queues *s, const struct fair_flow 
 	return fair_observe(s, fair_queue_of(flow, path), path == FAIR_IN_LEAF ? flow->slot : ~0U);
 }
 
-KNEE_GLOBAL u32 fair_has_queued(struct fair_queues *s, u32 index)
+FAIR_APART u32 fair_has_queued(struct fair_queues *s, u32 index)
 {
 	struct fair_flow *flow;
 	u32 backlog_bytes;
@@ -183,7 +187,7 @@ KNEE_INLINE void fair_find(struct fair_queues *s)
 }
 
 /* The first idle one of `count` queues from `first`, or `count`. */
-KNEE_GLOBAL u32 fair_search_idle(struct fair_queues *s, u32 first, u32 count, u32 round)
+FAIR_APART u32 fair_search_idle(struct fair_queues *s, u32 first, u32 count, u32 round)
 {
 	if (!s)
 		return 0;
@@ -224,7 +228,7 @@ KNEE_INLINE u64 fair_finish_bytes(struct fair_queues *s, u32 round, u64 finish_b
 	return max_u64(finish_bytes, FAIR_AT(s->rounds, round)->virtual_bytes) + s->packet.bytes;
 }
 
-KNEE_GLOBAL u32 fair_goes_first(struct fair_queues *s, u32 index, u64 finish_bytes)
+FAIR_APART u32 fair_goes_first(struct fair_queues *s, u32 index, u64 finish_bytes)
 {
 	struct fair_round *round;
 
@@ -254,8 +258,23 @@ KNEE_INLINE void fair_choose_slot(struct fair_queues *s, struct fair_flow *flow)
 		*flow = (struct fair_flow){ .slot = (u8)slot, .passed = flow->passed };
 }
 
+/* The queue that goes first never waits, so an empty link may still owe time for what it has sent.
+ * It owes no more than for its backlog and its burst, and a quantum that it sent on credit. */
+KNEE_INLINE bool fair_finds_idle(struct fair_queues *s, u64 rate_bps)
+{
+	u64 bytes_per_s = max_u64(rate_bps / 8, 1), owed_ns;
+
+	s->link_bytes = fair_read_backlog(knee_link_queue(FAIR_TREE));
+	owed_ns = min_u64(excess_u64(s->link_free_ns, s->packet.now_ns),
+			  KNEE_QUEUES_BURST_NS +
+				  ((u64)s->link_bytes + s->quantum_bytes) * NS_PER_S / bytes_per_s);
+	s->link_free_ns = s->packet.now_ns + owed_ns + s->wire_bytes * NS_PER_S / bytes_per_s;
+	return !s->link_bytes && owed_ns <= KNEE_QUEUES_BURST_NS &&
+	       s->packet.bytes <= s->quantum_bytes;
+}
+
 /* Finds the packet's source and flow, and chooses its path. A GSO packet's segments all take it. */
-KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s)
+KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s, const struct fair_params *p)
 {
 	struct fair_flow *flow;
 	bool queued;
@@ -263,8 +282,12 @@ KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s)
 	s->shares_queue = false;
 	fair_find(s);
 	flow = FAIR_AT(s->flows, s->flow.index);
-	queued = fair_has_queued(s, s->flow.index);
 	s->path = FAIR_FIRST_ON_LINK;
+	s->finds_idle = fair_finds_idle(s, p->link.rate_bps);
+	FAIR_STEP_DONE();
+	if (s->finds_idle)
+		return;
+	queued = fair_has_queued(s, s->flow.index);
 	if (!queued &&
 	    fair_goes_first(s, FAIR_LINK_ROUND, FAIR_AT(s->sources, s->source.index)->finish_bytes))
 		return;
@@ -310,8 +333,10 @@ KNEE_INLINE void fair_enqueue(struct fair_queues *s, struct fair_flow *flow)
 	struct fair_source *source = FAIR_AT(s->sources, s->source.index);
 	struct fair_queue *queue = FAIR_AT(s->queues, fair_queue_of(flow, s->path));
 
-	source->finish_bytes = fair_finish_bytes(s, FAIR_LINK_ROUND, source->finish_bytes);
 	flow->path = (u8)s->path;
+	if (s->finds_idle)
+		return;
+	source->finish_bytes = fair_finish_bytes(s, FAIR_LINK_ROUND, source->finish_bytes);
 	if (s->path == FAIR_FIRST_ON_LINK)
 		return;
 	flow->finish_bytes = fair_finish_bytes(s, flow->slot, flow->finish_bytes);

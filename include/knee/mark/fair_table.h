@@ -19,6 +19,11 @@
 #define FAIR_FLOWS 1024U
 #endif
 #define FAIR_WAYS 8U
+/* The verifier is quicker with functions that stand apart, but the kernel then keeps a program
+ * twice, and 3 KB for each. */
+#ifndef FAIR_APART
+#define FAIR_APART KNEE_GLOBAL
+#endif
 
 struct fair_entry {
 	u64 hash; /* 0 until it is first used */

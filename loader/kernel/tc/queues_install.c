@@ -43,7 +43,6 @@ static int put_oversize_filter(const struct link *link, const struct queues_tree
 {
 	struct object_edits edits = { .prepare = set_oversize,
 				      .context = (void *)&tree->segment_bytes };
-	struct bpf_program *program;
 	struct bpf_object *object;
 	const void *bytes;
 	size_t size;
@@ -55,10 +54,8 @@ static int put_oversize_filter(const struct link *link, const struct queues_tree
 	object = object_load_edited(KNEE_PREFIX "oversize", bytes, size, edits);
 	if (!object)
 		return -1;
-	program = bpf_object__next_program(object, NULL);
 	status = netlink_request(htb_filter_request(link, KNEE_QUEUES_HANDLE,
-						    bpf_program__fd(program),
-						    bpf_program__name(program)),
+						    bpf_object__next_program(object, NULL)),
 				 "add a filter (CONFIG_NET_CLS_BPF)");
 	object_close(object);
 	return status;

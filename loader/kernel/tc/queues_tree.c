@@ -7,8 +7,6 @@
 #define BUFFER_MS 100
 #define LEAST_BUFFER_BYTES (192 * 1024ULL)
 #define MOST_BUFFER_BYTES (256ULL << 20)
-/* What the link may catch up after a late timer, and the most time that one packet may take. */
-#define BURST_US 250
 #define WHOLE_GSO_BPS 2000000000
 /* A class that only borrows needs a rate all the same. */
 #define BORROWER_BPS 8
@@ -24,7 +22,7 @@ u64 queues_buffer_bytes(u64 rate_bps)
 static u32 segment_bytes(const struct link *link, const struct queues_plan *plan)
 {
 	bool splits_all = plan->overhead_bytes || plan->framing || plan->kind == KNEE_TREE_DUAL;
-	u64 most_bytes = min_u64(plan->rate_bps / 8 * BURST_US / 1000000, 1U << 20);
+	u64 most_bytes = min_u64(plan->rate_bps / 8 * KNEE_QUEUES_BURST_NS / NS_PER_S, 1U << 20);
 	u32 bytes = link->mtu + link->header_bytes;
 
 	if (!splits_all || plan->rate_bps >= WHOLE_GSO_BPS)
@@ -69,7 +67,7 @@ struct queues_tree queues_tree_of(const struct link *link, const struct queues_p
 		.ceiling_bps = ptm ? plan->rate_bps / (FRAMING_PTM_PAYLOAD_BYTES + 1) *
 					       FRAMING_PTM_PAYLOAD_BYTES :
 				     plan->rate_bps,
-		.burst_ns = BURST_US * NS_PER_US,
+		.burst_ns = KNEE_QUEUES_BURST_NS,
 		.overhead_bytes = (u32)plan->overhead_bytes,
 		.quantum_bytes = tree.segment_bytes - KNEE_QUEUE_HEADROOM_BYTES,
 		.framing = ptm ? KNEE_FRAMING_NONE : plan->framing,

@@ -12,8 +12,7 @@
 /* A marker's object for a tree has its programs in this order. */
 enum program {
 	PROGRAM_MARKER,
-	PROGRAM_LINK,
-	PROGRAM_SLOT,
+	PROGRAM_FILTER,
 	PROGRAM_FIND, /* if it reads each queue's backlog */
 };
 
@@ -118,24 +117,18 @@ static int find_queues(const struct link *link, const struct queues_tree *tree,
 	return 0;
 }
 
-static struct nl_msg *filter_request(const struct link *link, u32 qdisc,
-				     struct bpf_program *program)
-{
-	return htb_filter_request(link, qdisc, bpf_program__fd(program),
-				  bpf_program__name(program));
-}
-
 u32 slots_attach(const struct link *link, const struct queues_tree *tree, struct bpf_object *object)
 {
 	struct batch batch = { link, "add a filter (CONFIG_NET_CLS_BPF)" };
-	struct bpf_program *root = program_of(object, PROGRAM_LINK);
+	struct bpf_program *filter = program_of(object, PROGRAM_FILTER);
 
 	if (program_of(object, PROGRAM_FIND) && find_queues(link, tree, object))
 		return 0;
 	for (u32 slot = 0; slot < knee_slots(tree->kind); slot++)
-		add(&batch, filter_request(link, slots_round(tree, slot).handle,
-					   program_of(object, PROGRAM_SLOT)));
+		add(&batch,
+		    htb_filter_request(link, slots_round(tree, slot).handle | KNEE_FILTER_OF_SLOT,
+				       filter));
 	flush(&batch);
-	add(&batch, filter_request(link, KNEE_QUEUES_HANDLE, root));
-	return flush(&batch) ? 0 : object_id_of_program(bpf_program__fd(root));
+	add(&batch, htb_filter_request(link, KNEE_QUEUES_HANDLE, filter));
+	return flush(&batch) ? 0 : object_id_of_program(bpf_program__fd(filter));
 }
