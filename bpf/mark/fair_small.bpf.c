@@ -3,4 +3,5 @@
 #define FAIR_TREE KNEE_TREE_SMALL
 #define FAIR_SOURCES 16U
 #define FAIR_FLOWS 64U
+#define FAIR_APART KNEE_INLINE
 #include "mark/fair_slots.h"
