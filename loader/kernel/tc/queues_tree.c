@@ -11,17 +11,25 @@
 /* A class that only borrows needs a rate all the same. */
 #define BORROWER_BPS 8
 
+const struct queues_traits queues_traits[KNEE_TREES] = {
+	[KNEE_TREE_SMALL] = { .has_sparse = true, .first_slot_turns = 1 },
+	[KNEE_TREE_FULL] = { .has_sparse = true, .first_slot_turns = 1 },
+	[KNEE_TREE_DUAL] = { .splits_all = true,
+			     .bounds_leaves = true,
+			     .first_slot_turns = KNEE_QUEUE_L4S_TURNS },
+};
+
 u64 queues_buffer_bytes(u64 rate_bps)
 {
 	return clamp_u64(rate_bps / 8 * BUFFER_MS / 1000, LEAST_BUFFER_BYTES, MOST_BUFFER_BYTES);
 }
 
 /* It goes by doubling, so that few changes of the rate change the slots. HTB adds the overhead once
- * to a GSO packet, and dualq's chances are for one segment. So for those every such packet is
- * split, where a CPU can keep up. */
+ * to a GSO packet, so with any overhead each is split, where a CPU can keep up. */
 static u32 segment_bytes(const struct link *link, const struct queues_plan *plan)
 {
-	bool splits_all = plan->overhead_bytes || plan->framing || plan->kind == KNEE_TREE_DUAL;
+	bool splits_all =
+		plan->overhead_bytes || plan->framing || queues_traits[plan->kind].splits_all;
 	u64 most_bytes = min_u64(plan->rate_bps / 8 * KNEE_QUEUES_BURST_NS / NS_PER_S, 1U << 20);
 	u32 bytes = link->mtu + link->header_bytes;
 
@@ -77,7 +85,7 @@ struct queues_tree queues_tree_of(const struct link *link, const struct queues_p
 	if (plan->kind == KNEE_TREE_FIFOS)
 		add_queue(&tree, plan, KNEE_QUEUE_OVERSIZE, false);
 	/* This one never waits, and fair's filter bounds it. */
-	else if (plan->kind != KNEE_TREE_DUAL)
+	if (queues_traits[plan->kind].has_sparse)
 		add_queue(&tree, plan, KNEE_QUEUE_SPARSE, false);
 	return tree;
 }

@@ -10,6 +10,17 @@
 #include "kernel/tc/htb_install.h"
 #include "knee/slots.h"
 
+/* How a kind of tree differs from the others, apart from its slots' sizes. */
+struct queues_traits {
+	bool splits_all; /* GSO packets, whatever the rate: the marker's chances are for one segment
+			  */
+	bool has_sparse; /* a queue that goes before the slots */
+	bool bounds_leaves;   /* they have the plan's limit, since the marker only models them */
+	u32 first_slot_turns; /* for each of the other slots' */
+};
+
+extern const struct queues_traits queues_traits[KNEE_TREES];
+
 struct queues_plan {
 	u64 rate_bps;
 	u64 overhead_bytes;

@@ -62,7 +62,7 @@ static void put_slot(struct batch *batch, const struct queues_tree *tree, u32 sl
 
 		class = slots_leaf_class(tree, slot, leaf);
 		add(batch, htb_class_request(link, &class));
-		if (fresh || tree->kind == KNEE_TREE_DUAL)
+		if (fresh || queues_traits[tree->kind].bounds_leaves)
 			add(batch, htb_fifo_request(link, &fifo));
 	}
 }
@@ -83,7 +83,7 @@ int slots_install(const struct link *link, const struct queues_tree *tree)
 
 int slots_change(const struct link *link, const struct queues_tree *tree, u32 segment_bytes)
 {
-	if (tree->segment_bytes == segment_bytes && tree->kind != KNEE_TREE_DUAL)
+	if (tree->segment_bytes == segment_bytes && !queues_traits[tree->kind].bounds_leaves)
 		return 0;
 	return put_slots(link, tree, false);
 }

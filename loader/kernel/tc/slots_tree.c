@@ -3,7 +3,7 @@
 #include "kernel/tc/slots_tree.h"
 
 #define FIRST_SPLITTER_HANDLE 0x78000000U
-/* fair's filter bounds a leaf's backlog, at twice the largest buffer. dualq's has only a model. */
+/* fair's filter bounds a leaf's backlog, at twice the largest buffer. */
 #define LEAF_LIMIT_BYTES (3U << 30)
 
 /* It only borrows, as the classic queue's class does. */
@@ -15,8 +15,8 @@ struct htb_class slots_class(const struct queues_tree *tree, u32 slot)
 	class.ceiling_bps = HTB_UNLIMITED_BPS;
 	class.overhead_bytes = 0;
 	class.framing = KNEE_FRAMING_NONE;
-	if (tree->kind == KNEE_TREE_DUAL && slot == KNEE_L4S_SLOT)
-		class.quantum_bytes *= KNEE_QUEUE_L4S_TURNS;
+	if (!slot)
+		class.quantum_bytes *= queues_traits[tree->kind].first_slot_turns;
 	return class;
 }
 
@@ -53,6 +53,7 @@ struct htb_fifo slots_leaf_fifo(const struct queues_tree *tree, u32 slot, u32 le
 {
 	return (struct htb_fifo){ KNEE_QUEUE_HANDLE(knee_leaf_queue(tree->kind, slot, leaf)),
 				  slots_leaf_class(tree, slot, leaf).handle,
-				  tree->kind == KNEE_TREE_DUAL ? tree->fifos[0].limit_bytes :
-								 LEAF_LIMIT_BYTES };
+				  queues_traits[tree->kind].bounds_leaves ?
+					  tree->fifos[0].limit_bytes :
+					  LEAF_LIMIT_BYTES };
 }
