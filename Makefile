@@ -85,7 +85,7 @@ $(OUT)/bpf/%.embed.o: $(OUT)/bpf/%.bpf.o
 	$(Q)echo 'const void *$(call name_of,$*)_object(size_t *size) { return skeleton__elf_bytes(size); }' >>$(@:.o=.c)
 	$(Q)$(CC) $(HOST_FLAGS) $(CFLAGS) -include knee/layout.h -include knee/meter.h \
 		-include knee/choice.h -include knee/queues.h -include knee/trace.h \
-		-include knee/rules.h -c -o $@ $(@:.o=.c)
+		-include knee/rules.h -include knee/line/state.h -c -o $@ $(@:.o=.c)
 
 # Each is rewritten only when its text changes. Two makes may do this at once.
 define update

@@ -19,6 +19,10 @@
 /* A marker's parameters `overhead` and `framing` have the last places, outside its law's struct. */
 #define KNEE_OVERHEAD_PARAM (KNEE_MAX_PARAMS - 1)
 #define KNEE_FRAMING_PARAM (KNEE_MAX_PARAMS - 2)
+/* So have `auto`, `min_rate` and `max_rate`, which only the loader reads. */
+#define KNEE_AUTO_PARAM (KNEE_MAX_PARAMS - 3)
+#define KNEE_MIN_RATE_PARAM (KNEE_MAX_PARAMS - 4)
+#define KNEE_MAX_RATE_PARAM (KNEE_MAX_PARAMS - 5)
 
 #define KNEE_CONTROL_SECTION ".data.knee"
 

@@ -52,6 +52,10 @@ struct algorithm {
 
 #define RATE_MIN_BPS 1000ULL
 #define RATE_MAX_BPS 1000000000000ULL
+/* The lines that knee is made for, and so where `auto` looks unless it is told. */
+#define RATE_AUTO_MIN_BPS 256000ULL
+#define RATE_AUTO_MAX_BPS 10000000000ULL
+#define RATE_AUTO "auto"
 
 #define ALGORITHM_LONGEST_NAME (KNEE_NAME_SIZE - sizeof(KNEE_PREFIX))
 

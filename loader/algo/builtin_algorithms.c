@@ -31,11 +31,17 @@
 #define LINK_PARAMS(non_ect_default) RATE_PARAMS, \
 	{ "non_ect", AT(knee_link_params, non_ect), .initial = (non_ect_default), \
 	  .summary = "what a mark does to a packet that is not ECT", CHOICES("pass", "drop") }
+#define AUTO_PARAMS \
+	{ "auto", KNEE_AUTO_PARAM, .summary = "the rate follows the line's, as `rate=auto` asks", CHOICES("off", "on") }, \
+	{ "min_rate", KNEE_MIN_RATE_PARAM, UNIT_RATE, RATE_AUTO_MIN_BPS, RATE_MIN_BPS, RATE_MAX_BPS, "the least that `auto` may choose" }, \
+	{ "max_rate", KNEE_MAX_RATE_PARAM, UNIT_RATE, RATE_AUTO_MAX_BPS, RATE_MIN_BPS, RATE_MAX_BPS, "the most, and where it begins" }
 #define SWITCH(type, name, what) { #name, AT(type, name), .initial = 1, .summary = (what), CHOICES("off", "on") }
 #define SIZE_PARAM(type) \
 	{ "size", AT(type, size_bytes), UNIT_SIZE, 0, 20, 128 * 1024ULL - 1, "the usual packet", .automatic = "the MTU" }
 #define BUFFER_PARAM(type) \
 	{ "buffer", AT(type, buffer_bytes), UNIT_SIZE, 0, 64, 1ULL << 30, "the real queue's limit", .automatic = "the qdisc's" }
+
+_Static_assert(sizeof(struct dualq_params) <= KNEE_MAX_RATE_PARAM * sizeof(u64), "the last places are taken");
 
 struct algorithm builtin_algorithms[] = {
 	/* A controller describes itself, at the end of its BPF file. */
@@ -92,7 +98,8 @@ struct algorithm builtin_algorithms[] = {
 		{ "target", AT(fair_params, target_ns), UNIT_TIME, 3 * NS_PER_MS, 100 * NS_PER_US, NS_PER_S,
 		  "the wait in its own queue above which a flow gets signals" },
 		{ "l4s_target", AT(fair_params, l4s_target_ns), UNIT_TIME, NS_PER_MS, 0, NS_PER_S,
-		  "the wait above which every ECT(1) packet is marked" } },
+		  "the wait above which every ECT(1) packet is marked" },
+		AUTO_PARAMS },
 	  .counters = { [FAIR_COUNT_SPARSE] = "sparse", [FAIR_COUNT_SHARED] = "shared",
 			[FAIR_COUNT_UNRESPONSIVE] = "unresponsive", [FAIR_COUNT_OVERFLOW] = "overflow" },
 	  .sorts = true, .rates_sources = true,
@@ -115,7 +122,8 @@ struct algorithm builtin_algorithms[] = {
 		  "the proportional gain, in Hz" },
 		{ "coupling", AT(dualq_params, coupling_q32), UNIT_NUMBER, Q32(2), Q32(1), Q32(100),
 		  "L4S packets are marked with this times the base probability" },
-		{ "l4s", AT(dualq_params, l4s_off), .summary = "with off, ECT(1) counts as not ECT, and all is classic", CHOICES("on", "off") } },
+		{ "l4s", AT(dualq_params, l4s_off), .summary = "with off, ECT(1) counts as not ECT, and all is classic", CHOICES("on", "off") },
+		AUTO_PARAMS },
 	  .counters = { [DUALQ_COUNT_STEP] = "step", [DUALQ_COUNT_OVERLOAD] = "overload",
 			[DUALQ_COUNT_OVERFLOW] = "overflow" },
 	  .sorts = true, .reports_queues = true, .tree_objects = { [KNEE_TREE_DUAL] = mark_dualq_object } },

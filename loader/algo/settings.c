@@ -46,6 +46,16 @@ static int find(const char *owner, const char *name, struct setting *setting)
 	return fail_usage("%s has no parameter '%.40s'; choose from %s", bare, name, names);
 }
 
+static int put_auto(struct settings *settings, const struct algorithm *algorithm)
+{
+	if (!algorithm_param(algorithm, RATE_AUTO))
+		return fail_usage(
+			"%s cannot find its own rate, as fair and dualq can; give one, as in 30mbit",
+			algorithm->name);
+	settings_put(settings, algorithm, RATE_AUTO, true);
+	return 0;
+}
+
 static int parse(struct settings *settings, const char *name, const char *value, bool from_file)
 {
 	const char *dot = strchr(name, '.');
@@ -55,6 +65,9 @@ static int parse(struct settings *settings, const char *name, const char *value,
 		return fail_usage("'%.40s' names no owner; write OWNER.NAME, as in vq.theta", name);
 	if (find(text_format("%.*s", (int)(dot - name), name).s, dot + 1, &setting))
 		return -1;
+	if (setting.algorithm->kind == KNEE_KIND_MARKER && !strcmp(setting.param->name, "rate") &&
+	    !strcasecmp(value, RATE_AUTO))
+		return put_auto(settings, setting.algorithm);
 	if (from_file ? param_parse_entry(setting.param, name, value, &setting.value) :
 			param_parse(setting.param, value, &setting.value))
 		return fail_within("%s.%s", setting.algorithm->name, setting.param->name);
@@ -137,6 +150,31 @@ bool settings_name(const struct settings *settings, const struct algorithm *algo
 		if (algorithm_same(settings->items[i].algorithm, algorithm))
 			return true;
 	return false;
+}
+
+bool settings_are_auto(const struct settings *settings, const struct algorithm *algorithm)
+{
+	const struct param *param = algorithm ? algorithm_param(algorithm, RATE_AUTO) : NULL;
+
+	return param && algorithm->kind == KNEE_KIND_MARKER && settings_get(settings, param);
+}
+
+int settings_check_limits(u64 least_bps, u64 most_bps)
+{
+	if (least_bps > most_bps)
+		return fail_usage("the least rate, %s, is above the greatest, %s",
+				  units_format(UNIT_RATE, least_bps).s,
+				  units_format(UNIT_RATE, most_bps).s);
+	return 0;
+}
+
+int settings_check_rates(const struct settings *settings, const struct algorithm *algorithm)
+{
+	if (!settings_are_auto(settings, algorithm))
+		return 0;
+	return settings_check_limits(
+		settings_get(settings, algorithm_param(algorithm, "min_rate")),
+		settings_get(settings, algorithm_param(algorithm, "max_rate")));
 }
 
 void settings_defaults(const struct algorithm *algorithm, u64 *params)

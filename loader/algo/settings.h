@@ -37,6 +37,11 @@ bool settings_has(const struct settings *settings, const struct param *param);
 /* Its default if it is not set. */
 u64 settings_get(const struct settings *settings, const struct param *param);
 bool settings_name(const struct settings *settings, const struct algorithm *algorithm);
+/* Whether they ask that marker, which may be NULL, to find its own rate. */
+bool settings_are_auto(const struct settings *settings, const struct algorithm *algorithm);
+/* These fail if it could then choose no rate. */
+int settings_check_limits(u64 least_bps, u64 most_bps);
+int settings_check_rates(const struct settings *settings, const struct algorithm *algorithm);
 
 void settings_defaults(const struct algorithm *algorithm, u64 *params);
 /* Writes those that suit this build of the algorithm, each in one store, since a program may be

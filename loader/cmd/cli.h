@@ -52,9 +52,9 @@ struct command {
 	const struct command *fallback;	       /* the child to run when none is named */
 };
 
-extern const struct command cmd_list, cmd_doctor, cmd_load, cmd_unload, cmd_shape, cmd_mark,
-	cmd_unmark, cmd_set, cmd_status, cmd_top, cmd_watch, cmd_daemon, cmd_lab, cmd_report,
-	cmd_reproduce, cmd_demo, cmd_new, cmd_exec, cmd_grade, cmd_guest;
+extern const struct command cmd_list, cmd_doctor, cmd_load, cmd_unload, cmd_shape, cmd_steer,
+	cmd_mark, cmd_unmark, cmd_set, cmd_status, cmd_top, cmd_watch, cmd_daemon, cmd_lab,
+	cmd_report, cmd_reproduce, cmd_demo, cmd_new, cmd_exec, cmd_grade, cmd_guest;
 
 int cli_main(const struct command *root, int argc, char **argv);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "cmd/cli.h"
 #include "cmd/marking.h"
+#include "kernel/tc/marker.h"
 
 static const char *interface;
 static struct marking marking;
@@ -11,14 +12,20 @@ static int change(void)
 
 	if (netlink_find_link(interface, &link))
 		return fail_within("cannot mark %.40s", interface);
-	return marking_apply(&marking, &link);
+	if (marking_apply(&marking, &link))
+		return -1;
+	return markers_are_auto(&link) ? marking_listen(&link, &marking.pinged) : 0;
 }
 
 static int run(void)
 {
 	if (marker_list_is_empty(&marking.markers))
 		return fail_usage("name an interface and a marker, as in `knee mark eth0 fair`");
-	return marking_prepare(&marking) ? -1 : cli_change(change);
+	if (marking_prepare(&marking))
+		return -1;
+	if (marking.pinged.count && !marking_is_auto(&marking))
+		return fail_usage("--ping is for `--rate auto`");
+	return cli_change(change);
 }
 
 static int argument(const char *value)
@@ -30,8 +37,10 @@ static int argument(const char *value)
 }
 
 static const struct cli_option options[] = {
-	{ "rate", "RATE", "The link's rate, as in 30mbit (its shaper's, or else its speed)",
-	  cli_take_rate, &marking.rate_bps },
+	{ "rate", "RATE",
+	  "The link's rate, as in 30mbit, or auto (its shaper's, or else its speed)",
+	  marking_take_rate, &marking.rate_bps },
+	MARKING_LIMIT_OPTIONS("rate", &marking.min_rate_bps, &marking.max_rate_bps),
 	{ "shape", NULL, "Install a queue that holds the interface to that rate", cli_take_flag,
 	  &marking.shape },
 	{ "ingress", NULL, "Mark and shape what the interface receives, not what it sends",

@@ -1,10 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "cmd/marking.h"
 
-#include "cmd/cli.h"
+#include <strings.h>
+
 #include "kernel/tc/egress_read.h"
 #include "kernel/tc/ingress.h"
 #include "kernel/tc/marker_install.h"
+#include "steer/background.h"
+
+int marking_take_rate(const struct cli_option *option, const char *value)
+{
+	*(u64 *)option->target = MARKING_AUTO;
+	return strcasecmp(value, RATE_AUTO) ? cli_take_rate(option, value) : 0;
+}
+
+int marking_take_hosts(const struct cli_option *option, const char *value)
+{
+	return ping_hosts_parse(option->target, value);
+}
+
+bool marking_is_auto(const struct marking *marking)
+{
+	return settings_are_auto(&marking->settings, marking->markers.roles[ROLE_MARKER]);
+}
+
+int marking_listen(const struct link *link, const struct ping_hosts *pinged)
+{
+	return steering_detach(link, pinged) ? fail_within("cannot listen to %s", link->name) : 0;
+}
 
 static void note(void *unused, const char *sentence)
 {
@@ -80,20 +103,37 @@ static int take_option(struct settings *settings, const struct algorithm *algori
 	return settings_parse_pair(settings, text_format("%s.%s", algorithm->name, name).s, value);
 }
 
+static int take_rates(struct marking *marking, const struct algorithm *algorithm)
+{
+	struct settings *settings = &marking->settings;
+
+	if (marking->rate_bps == MARKING_AUTO &&
+	    take_option(settings, algorithm, "rate", RATE_AUTO))
+		return -1;
+	if (marking->rate_bps && marking->rate_bps != MARKING_AUTO &&
+	    !settings_has(settings, algorithm_param(algorithm, "rate")))
+		settings_put(settings, algorithm, "rate", marking->rate_bps);
+	if (marking->min_rate_bps)
+		settings_put(settings, algorithm, "min_rate", marking->min_rate_bps);
+	if (marking->max_rate_bps)
+		settings_put(settings, algorithm, "max_rate", marking->max_rate_bps);
+	return settings_check_rates(settings, algorithm);
+}
+
 int marking_prepare(struct marking *marking)
 {
 	struct settings *settings = &marking->settings;
 
 	if (marker_list_check_use(&marking->markers, marking->shape, marking->ingress))
 		return -1;
-	EACH_IN_MARKER_LIST(algorithm, &marking->markers) {
-		if (marking->rate_bps &&
-		    !settings_has(settings, algorithm_param(algorithm, "rate")))
-			settings_put(settings, algorithm, "rate", marking->rate_bps);
-		if (take_option(settings, algorithm, "overhead", marking->overhead) ||
+	EACH_IN_MARKER_LIST(algorithm, &marking->markers)
+		if (take_rates(marking, algorithm) ||
+		    take_option(settings, algorithm, "overhead", marking->overhead) ||
 		    take_option(settings, algorithm, "framing", marking->framing))
 			return -1;
-	}
+	if ((marking->min_rate_bps || marking->max_rate_bps) && !marking_is_auto(marking))
+		return fail_usage(
+			"a least or greatest rate is for a rate that is auto; leave out one or the other");
 	for (size_t i = 0; i < settings->count; i++)
 		if (!marker_list_has(&marking->markers, settings->items[i].algorithm))
 			return fail_usage(

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "cmd/cli.h"
+#include "cmd/marking.h"
 #include "kernel/controller/controller.h"
 #include "kernel/tc/marker_install.h"
 
@@ -52,6 +52,18 @@ static bool is_chosen(const struct markers *markers, const struct marker *marker
 	return true;
 }
 
+static int tune(const struct marker *marker)
+{
+	struct link link;
+
+	if (marker_tune(marker, &settings))
+		return -1;
+	if (!settings_are_auto(&settings, marker->instance.algorithm))
+		return 0;
+	return netlink_link_by_index(marker->link.ingress_of ?: marker->link.index, &link) ?:
+		       marking_listen(&link, &(struct ping_hosts){});
+}
+
 /* Every setting must have somewhere to go before any is made. */
 static int apply(const struct controllers *controllers, const struct markers *markers, int ifindex)
 {
@@ -75,7 +87,7 @@ static int apply(const struct controllers *controllers, const struct markers *ma
 			       targets.items[i].control->params);
 	LIST_EACH(marker, *markers)
 		if (!status && marker->instance.algorithm && is_chosen(markers, marker, ifindex) &&
-		    marker_tune(marker, &settings))
+		    tune(marker))
 			status = fail_within("cannot tune %s", netlink_link_label(&marker->link).s);
 	free(targets.items);
 	return status;

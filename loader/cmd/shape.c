@@ -7,8 +7,8 @@
 #include "kernel/tc/queues_install.h"
 
 static const char *interface;
-static struct marking up = { .shape = true }, down;
-static u64 down_bps;
+static struct marking up = { .rate_bps = MARKING_AUTO, .shape = true };
+static struct marking down = { .rate_bps = MARKING_AUTO, .shape = true, .ingress = true };
 
 /* An egress as it was, so that it can be put back. */
 struct before {
@@ -50,6 +50,21 @@ static void restore(const struct link *link, const struct before *before)
 		 link->name);
 }
 
+/* Fixed rates are in force without it. */
+static int listen_to(const struct link *link)
+{
+	int status = marking_listen(link, &up.pinged);
+
+	if (marking_is_auto(&up) || marking_is_auto(&down)) {
+		if (!status)
+			cli_note("each rate is found under load; `knee status` shows it");
+		return status;
+	}
+	if (status)
+		cli_note("%s, so `knee status` will not tell if a rate is too high", error_text());
+	return 0;
+}
+
 static int change(void)
 {
 	static struct before before;
@@ -60,7 +75,7 @@ static int change(void)
 	if (marking_apply(&up, &link))
 		return -1;
 	if (!marking_apply(&down, &link))
-		return 0;
+		return listen_to(&link);
 	error_hold(true);
 	restore(&link, &before);
 	error_hold(false);
@@ -69,17 +84,19 @@ static int change(void)
 
 static int run(void)
 {
-	if (!interface || !up.rate_bps || !down_bps)
+	if (!interface)
 		return fail_usage(
-			"name the interface that faces the Internet and both of its rates, as in `knee shape wan --up 9500kbit --down 47500kbit`");
+			"name the interface that faces the Internet, as in `knee shape wan`");
 	if (marker_list_parse(ROUTER_MARKER, &up.markers))
 		return -1;
-	if (settings_has(&up.settings, algorithm_param(up.markers.roles[ROLE_MARKER], "rate")))
+	if (settings_has(&up.settings, algorithm_param(up.markers.roles[ROLE_MARKER], "rate")) ||
+	    marking_is_auto(&up))
 		return fail_usage("the rates come from --up and --down; leave out %s.rate",
 				  ROUTER_MARKER);
-	down = up;
-	down.rate_bps = down_bps;
-	down.ingress = true;
+	down.markers = up.markers;
+	down.settings = up.settings;
+	down.overhead = up.overhead;
+	down.framing = up.framing;
 	router_put_settings(&up.settings, false);
 	router_put_settings(&down.settings, true);
 	return marking_prepare(&up) || marking_prepare(&down) ? -1 : cli_change(change);
@@ -91,9 +108,12 @@ static int argument(const char *value)
 }
 
 static const struct cli_option options[] = {
-	{ "up", "RATE", "What it may send: a little under the line's rate, as in 9500kbit",
-	  cli_take_rate, &up.rate_bps },
-	{ "down", "RATE", "What it may receive, likewise", cli_take_rate, &down_bps },
+	{ "up", "RATE", "What it may send: a little under the line's rate, as in 9500kbit (auto)",
+	  marking_take_rate, &up.rate_bps },
+	{ "down", "RATE", "What it may receive, likewise (auto)", marking_take_rate,
+	  &down.rate_bps },
+	MARKING_LIMIT_OPTIONS("up", &up.min_rate_bps, &up.max_rate_bps),
+	MARKING_LIMIT_OPTIONS("down", &down.min_rate_bps, &down.max_rate_bps),
 	MARKING_LINK_OPTIONS(up),
 	{},
 };

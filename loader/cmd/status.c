@@ -159,6 +159,33 @@ static void print_marker(struct json_object *marker)
 	print_sources(json_object_object_get(marker, "sources"), algorithm->role == ROLE_MARKER);
 }
 
+static void print_line(struct json_object *line)
+{
+	static const char *const signals[][2] = {
+		{ "idle", "idle" },
+		{ "tcp", "heard in TCP" },
+		{ "ping", "heard by pings" },
+		{ "shortfall", "judged by its throughput, since the downloads have no timestamps" },
+	};
+
+	printf("line %s %s: %s%sbit/s, %s", text_of(line, "interface"), text_of(line, "direction"),
+	       flag_of(line, "cake") ? "cake at " : "", units_brief(number_of(line, "rate_bps")).s,
+	       flag_of(line, "auto") ? "auto" : "fixed");
+	if (text_of(line, "estimate_bps"))
+		printf("; estimate %sbit/s", units_brief(number_of(line, "estimate_bps")).s);
+	else if (flag_of(line, "auto"))
+		printf("; no estimate until it has been full");
+	printf("\n  load %sbit/s", units_brief(number_of(line, "load_bps")).s);
+	if (text_of(line, "delay_ms"))
+		printf(", delay %.1f ms", number_of(line, "delay_ms"));
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
+		if (!strcmp(text_of(line, "signal"), signals[i][0]))
+			printf(", %s", signals[i][1]);
+	putchar('\n');
+	if (text_of(line, "advice"))
+		printf("  %s\n", text_of(line, "advice"));
+}
+
 static void print_rule(struct json_object *rule)
 {
 	static const char *const keys[] = { "unit", "cgroup", "destination" };
@@ -210,6 +237,7 @@ static int run(void)
 		   "No controller is loaded; `knee load` loads them.");
 	print_each(json_object_object_get(status, "markers"), print_marker,
 		   "No interface in this namespace is marked; `knee mark` marks one.");
+	print_each(json_object_object_get(status, "lines"), print_line, NULL);
 	print_each(json_object_object_get(status, "rules"), print_rule, NULL);
 	print_each(json_object_object_get(status, "execs"), print_exec, NULL);
 	print_each(json_object_object_get(status, "faults"), print_fault, NULL);

@@ -25,6 +25,7 @@ struct top {
 	u64 period_ns, cost_ns;
 	struct flow_samples flows;
 	struct link_samples links;
+	struct line_samples lines;
 };
 
 /* A lab that ends while we look is no error. */
@@ -74,6 +75,12 @@ static int sample(struct top *top, const struct view_heading *heading)
 			return -1;
 		add_lab_links(&top->links);
 	}
+	/* A scan opens every map on the machine, so it is frequent only where there is a line. */
+	if (refreshed || top->lines.count) {
+		free(top->lines.items);
+		top->lines = lines_read();
+	}
+	view_set_lines(&top->lines);
 	view_update(clock_now_ns(), &top->flows, refreshed ? &top->links : NULL, heading);
 	return 0;
 }
@@ -172,6 +179,7 @@ static int run(void)
 	source_close(&top.source);
 	free(top.flows.items);
 	free(top.links.items);
+	free(top.lines.items);
 	return status;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "algo/marker_list.h"
 #include "cmd/cli.h"
+#include "kernel/line/listener.h"
 #include "kernel/tc/ingress.h"
 #include "kernel/tc/marker_install.h"
 #include "kernel/tc/queues_install.h"
@@ -99,6 +100,8 @@ static int change(void)
 	ingress_recognize(&link);
 	name = ingress && !link.ingress_of ? text_format("the ingress of %s", link.name) :
 					     netlink_link_label(&link);
+	if (!ingress && !link.ingress_of && marker_list_is_empty(&chosen))
+		listener_stop(link.index);
 	removed = clear(&link);
 	if (removed < 0)
 		return fail_within("cannot unmark %s", name.s);

@@ -112,11 +112,13 @@ static int read_switch(const struct ini_entry *entry, bool *on)
 	return 0;
 }
 
-/* The plain keys `rate`, `overhead` and `framing` are those of each program that has them. */
+/* Plain keys such as `rate` are those of each program that has them. */
 static int read_marker_entry(struct config_interface *interface, const struct ini_entry *entry)
 {
 	if (strchr(entry->key, '.'))
 		return read_marker_setting(interface, entry->key, entry->value);
+	if (!strcmp(entry->key, "ping"))
+		return ping_hosts_parse(&interface->pinged, entry->value) ? fail_within("ping") : 0;
 	if (!strcmp(entry->key, "shape"))
 		return read_switch(entry, &interface->shape);
 	if (!strcmp(entry->key, "ingress"))
@@ -149,13 +151,19 @@ static int add_interface(struct config *config, struct config_interface *interfa
 {
 	const struct config_interface *other =
 		config_find_interface(config, interface->name, interface->ingress);
+	const struct algorithm *marker = interface->markers.roles[ROLE_MARKER];
+	bool is_auto = settings_are_auto(&interface->settings, marker);
 
 	if (other && !strcmp(other->name, interface->name))
 		return fail_usage("another section is for the %s of %s; keep one of the two",
 				  interface->ingress ? "ingress" : "egress", interface->name);
-	interface->shape |= interface->ingress;
-	if (marker_list_check_use(&interface->markers, interface->shape, interface->ingress))
+	interface->shape |= interface->ingress || is_auto;
+	interface->listens |= is_auto;
+	if (marker_list_check_use(&interface->markers, interface->shape, interface->ingress) ||
+	    settings_check_rates(&interface->settings, marker))
 		return -1;
+	if (!interface->listens && interface->pinged.count)
+		return fail_usage("`ping` is for `rate = auto`");
 	*LIST_ADD(&config->interfaces) = *interface;
 	return 0;
 }
@@ -166,16 +174,18 @@ static int read_interface(struct config *config, const struct section_view *sect
 	const struct ini_entry *marker = config_find_entry(section, "marker");
 	struct config_interface interface = { .ingress =
 						      !strcmp(section->header->kind, "ingress") };
-	const char *keys = interface.ingress ? "marker rate overhead framing shape" :
-					       "marker rate overhead framing shape ingress";
+	const char *keys =
+		interface.ingress ?
+			"marker rate min_rate max_rate ping overhead framing shape" :
+			"marker rate min_rate max_rate ping overhead framing shape ingress";
 
 	for (const struct ini_entry *entry = section->first; entry != section->end; entry++)
 		if (!strchr(entry->key, '.') && !text_has_word(keys, entry->key))
 			return config_refuse_key(
 				section, entry,
 				interface.ingress ?
-					"marker, rate, overhead, framing, or a parameter such as fair.target" :
-					"marker, rate, overhead, framing, shape, ingress, or a parameter such as vq.theta");
+					"marker, rate, min_rate, max_rate, ping, overhead, framing, or a parameter such as fair.target" :
+					"marker, rate, min_rate, max_rate, ping, overhead, framing, shape, ingress, or a parameter such as vq.theta");
 	if (check_interface(section))
 		return ini_blame(section->ini, section->header->line);
 	text_copy(interface.name, sizeof(interface.name), section->header->label);
@@ -188,32 +198,42 @@ static int read_interface(struct config *config, const struct section_view *sect
 						   0;
 }
 
+/* The parameter that a key of [shape] sets in that direction, or NULL. */
+static const char *shaped_param(const char *key, bool ingress)
+{
+	static const char *const keys[][3] = { { "up", "down", ROUTER_MARKER ".rate" },
+					       { "min_up", "min_down", ROUTER_MARKER ".min_rate" },
+					       { "max_up", "max_down",
+						 ROUTER_MARKER ".max_rate" } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
+		if (!strcmp(key, keys[i][ingress]))
+			return keys[i][2];
+	return NULL;
+}
+
 static int read_shaped_direction(struct config *config, const struct section_view *section,
 				 bool ingress)
 {
-	struct config_interface interface = { .ingress = ingress, .shape = true };
-	const char *rate = ingress ? "down" : "up";
+	struct config_interface interface = { .ingress = ingress, .shape = true, .listens = true };
 
 	text_copy(interface.name, sizeof(interface.name), section->header->label);
 	marker_list_parse(ROUTER_MARKER, &interface.markers);
 	for (const struct ini_entry *entry = section->first; entry != section->end; entry++) {
-		int status = 0;
+		const char *param = shaped_param(entry->key, ingress);
 
-		if (!strcmp(entry->key, rate))
-			status = read_marker_setting(&interface, ROUTER_MARKER ".rate",
-						     entry->value);
-		else if (!text_has_word("up down", entry->key))
-			status = read_marker_entry(&interface, entry);
-		if (status)
+		if (param ? read_marker_setting(&interface, param, entry->value) :
+			    !shaped_param(entry->key, !ingress) &&
+				    read_marker_entry(&interface, entry))
 			return ini_blame(section->ini, entry->line);
 	}
 	router_put_settings(&interface.settings, ingress);
-	if (!config_find_entry(section, rate))
-		error_set(true, 0, "[shape %s] needs the rate `%s`, as in `%s = 9500kbit`",
-			  interface.name, rate, rate);
-	else if (!add_interface(config, &interface))
-		return 0;
-	return ini_blame(section->ini, section->header->line);
+	if (!settings_has(&interface.settings,
+			  algorithm_param(interface.markers.roles[ROLE_MARKER], "rate")))
+		settings_put(&interface.settings, interface.markers.roles[ROLE_MARKER], RATE_AUTO,
+			     true);
+	return add_interface(config, &interface) ? ini_blame(section->ini, section->header->line) :
+						   0;
 }
 
 /* [shape NAME] is short for both directions, as `knee shape` sets them. */
@@ -221,10 +241,11 @@ static int read_shape(struct config *config, const struct section_view *section)
 {
 	for (const struct ini_entry *entry = section->first; entry != section->end; entry++)
 		if (!strchr(entry->key, '.') &&
-		    !text_has_word("up down overhead framing", entry->key))
+		    !text_has_word("up down min_up max_up min_down max_down ping overhead framing",
+				   entry->key))
 			return config_refuse_key(
 				section, entry,
-				"up, down, overhead, framing, or a parameter such as fair.target");
+				"up, down, min_up, max_up, min_down, max_down, ping, overhead, framing, or a parameter such as fair.target");
 	if (check_interface(section))
 		return ini_blame(section->ini, section->header->line);
 	return read_shaped_direction(config, section, false) ?:

@@ -9,11 +9,14 @@
 #include "daemon/address.h"
 #include "kernel/controller/controller_list.h"
 #include "knee/rules.h"
+#include "steer/pinger.h"
 
 struct config_interface {
 	char name[IF_NAMESIZE]; /* or a pattern, with * and ? */
 	bool ingress;
 	bool shape;
+	bool listens; /* to the line, even at a fixed rate */
+	struct ping_hosts pinged;
 	struct marker_list markers;
 	struct settings settings; /* their rates among them */
 };

@@ -29,6 +29,7 @@ struct daemon {
 	struct journal journal;
 	int signals, links;
 	struct server *server;
+	struct line_threads lines;
 	/* The server's thread has the first two, and reads the others. */
 	struct controller_stats controller_stats;
 	struct tcp_totals tcp_totals;
@@ -98,6 +99,7 @@ static int pass(struct daemon *daemon, const struct config *config, enum reconci
 	if (locked && !(status && strict)) {
 		reconcile_rules(config, depth, &daemon->journal);
 		reconcile_markers(config, depth, &daemon->journal);
+		reconcile_lines(config, &daemon->lines, &daemon->journal);
 	}
 	if (locked)
 		host_unlock();
@@ -233,6 +235,8 @@ int daemon_run(const struct daemon_options *options)
 	mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
 	status = claim < 0 ? -1 : live(&daemon, &config);
 	server_stop(daemon.server);
+	config_free(&daemon.config);
+	reconcile_lines(&daemon.config, &daemon.lines, &daemon.journal);
 	if (daemon.signals >= 0)
 		close(daemon.signals);
 	if (daemon.links >= 0)
@@ -242,7 +246,6 @@ int daemon_run(const struct daemon_options *options)
 	tcp_totals_close(&daemon.tcp_totals);
 	controller_stats_free(&daemon.controller_stats);
 	journal_free(&daemon.journal);
-	config_free(&daemon.config);
 	config_free(&config);
 	return status;
 }

@@ -8,6 +8,7 @@
 
 #include "daemon/config.h"
 #include "daemon/journal.h"
+#include "steer/background.h"
 
 enum reconcile_depth {
 	/* Adds what is missing and removes what is not wanted; `knee set` and upgrades stand. */
@@ -16,10 +17,23 @@ enum reconcile_depth {
 	RECONCILE_ALL,
 };
 
+/* The threads that listen to lines, which are all that the daemon has outside the kernel. */
+struct line_threads {
+	struct line_thread {
+		struct link link;
+		struct ping_hosts pinged;
+		struct steering_thread thread;
+	} * items;
+	size_t count;
+};
+
 /* What cannot be done goes to the journal, and the rest goes on. All need host_lock. */
 void reconcile_markers(const struct config *config, enum reconcile_depth depth,
 		       struct journal *journal);
 void reconcile_rules(const struct config *config, enum reconcile_depth depth,
+		     struct journal *journal);
+/* After the markers. With an empty configuration it ends all the threads. */
+void reconcile_lines(const struct config *config, struct line_threads *threads,
 		     struct journal *journal);
 /* But the loading is all or none, and its failure is returned. */
 int reconcile_controllers(const struct config *config, enum reconcile_depth depth,

@@ -10,6 +10,7 @@
 #include "kernel/tc/meter.h"
 #include "kernel/tc/qdisc_install.h"
 #include "kernel/tc/qdisc_read.h"
+#include "lab/shaper.h"
 
 #define REORDER_DEVICE "late0"
 /* A shaper waits out a packet's whole time at the rate that it was sent at, so it cannot stop. */
@@ -23,7 +24,7 @@ static bool has_own_queues(const struct bottleneck *bottleneck)
 {
 	const struct algorithm *marker = bottleneck->router->markers.roles[ROLE_MARKER];
 
-	return bottleneck->marked && marker && marker->sorts;
+	return bottleneck->marked && !bottleneck->router->shaper_bps && marker && marker->sorts;
 }
 
 /* A slower way back holds as long a queue as the way there. */
@@ -60,7 +61,7 @@ static int build_here(struct bottleneck *bottleneck, const struct scenario *scen
 
 	if (netlink_find_link(name, &bottleneck->link) || add_queue(bottleneck, scenario))
 		return -1;
-	if (!bottleneck->marked)
+	if (!bottleneck->marked || router->shaper_bps)
 		return 0;
 	EACH_IN_MARKER_LIST(marker, &router->markers) {
 		struct settings settings = {};
@@ -181,6 +182,7 @@ int bottleneck_build_reverse(struct bottleneck *bottleneck, const struct scenari
 /* A dying namespace would take the link and its programs too, but only some time later. */
 void bottleneck_destroy(struct bottleneck *bottleneck)
 {
+	shaper_remove(bottleneck);
 	for (enum role role = 0; role < ROLES; role++)
 		marker_close(&bottleneck->markers[role]);
 	delay_line_stop(bottleneck->trace_line);
@@ -200,7 +202,8 @@ static int tune(struct bottleneck *bottleneck, const struct setting *setting)
 static int set_rate(struct bottleneck *bottleneck, u64 rate_bps)
 {
 	EACH_IN_MARKER_LIST(marker, &bottleneck->router->markers)
-		if (tune(bottleneck,
+		if (!bottleneck->router->shaper_bps &&
+		    tune(bottleneck,
 			 &(struct setting){ marker, algorithm_param(marker, "rate"), rate_bps }))
 			return -1;
 	bottleneck->rate_bps = rate_bps;
@@ -215,8 +218,10 @@ int bottleneck_change(struct bottleneck *bottleneck, const struct step *step)
 {
 	if (step->kind == STEP_LOSS && bottleneck->meter)
 		bottleneck->meter->loss_q32 = step->loss_q32;
-	if (step->kind == STEP_SETTING && bottleneck->marked)
-		return NETNS_CALL(bottleneck->netns, tune(bottleneck, &step->setting));
+	if (step->kind == STEP_SETTING &&
+	    bottleneck->markers[step->setting.algorithm->role].instance.control)
+		return NETNS_CALL(bottleneck->shaper_netns ?: bottleneck->netns,
+				  tune(bottleneck, &step->setting));
 	if (step->kind == STEP_RATE &&
 	    (bottleneck->forward || !bottleneck->router->reverse_rate_bps))
 		return NETNS_CALL(bottleneck->netns, set_rate(bottleneck, step->rate_bps));
@@ -283,9 +288,11 @@ int bottleneck_read_queue(struct bottleneck *bottleneck, struct bottleneck_readi
 	    NETNS_CALL(bottleneck->netns, qdisc_read(&bottleneck->link, &qdisc)))
 		return -1;
 	/* The qdisc counts only its own drops; those of filters go to clsact. */
-	reading->queue_drops = bottleneck->keeps_gso ?
-				       dropped_segments(bottleneck, &qdisc, reading->marker_drops) :
-				       qdisc.drops + bottleneck->queue.drops;
+	reading->queue_drops =
+		bottleneck->keeps_gso ?
+			dropped_segments(bottleneck, &qdisc,
+					 bottleneck->shaper_netns ? 0 : reading->marker_drops) :
+			qdisc.drops + bottleneck->queue.drops;
 	reading->queue_bytes = qdisc.backlog_bytes + bottleneck->queue.backlog_bytes;
 	return 0;
 }

@@ -8,6 +8,7 @@
 #include "lab/delay_line.h"
 #include "lab/trace_queue.h"
 #include "scenario/scenario.h"
+#include "steer/background.h"
 
 /* Where a trace has its own queue, data leaves a router by this device, and ACKs return by the
  * veth. */
@@ -23,7 +24,9 @@ struct bottleneck {
 	bool marked;  /* it has the router's markers and qdisc, and not only a FIFO */
 	u64 rate_bps; /* now */
 	struct marker markers[ROLES]; /* those of the router's list */
-	struct meter *meter;	      /* NULL in the reverse direction */
+	int shaper_netns;	      /* where those stand, if on a host */
+	struct steering_thread steering;
+	struct meter *meter; /* NULL in the reverse direction */
 	struct trace_queue queue;
 	struct delay_line *trace_line, *reorder_line; /* or NULL */
 	u64 traced_ms, traced_bytes;		      /* the trace's capacity up to that time */

@@ -81,6 +81,7 @@ static void sample(struct flow *flow)
 		return;
 	latency->mean_ms = (double)flow->echoes->sum_ns / 1e6 / (double)latency->answered;
 	latency->p50_ms = summary_wait_ms(flow->echoes->buckets, 0.5);
+	latency->p95_ms = summary_wait_ms(flow->echoes->buckets, 0.95);
 	latency->p99_ms = summary_wait_ms(flow->echoes->buckets, 0.99);
 }
 

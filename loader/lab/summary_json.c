@@ -87,6 +87,7 @@ static void put_latency(struct json_object *object, const struct traffic_latency
 
 	json_put_number(times, "mean", latency->answered ? latency->mean_ms : NAN);
 	json_put_number(times, "p50", latency->answered ? latency->p50_ms : NAN);
+	json_put_number(times, "p95", latency->answered ? latency->p95_ms : NAN);
 	json_put_number(times, "p99", latency->answered ? latency->p99_ms : NAN);
 	json_put_count(object, "answered", latency->answered);
 }

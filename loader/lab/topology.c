@@ -8,6 +8,7 @@
 #include "kernel/host/host.h"
 #include "kernel/host/netns.h"
 #include "kernel/tc/marker_install.h"
+#include "lab/shaper.h"
 
 #define ROUTER_ADDRESS(index) LAB_ADDRESS(3, 0, (index) + 1)
 #define NETWORK_OF(address) ((address)&0xffff0000U)
@@ -194,10 +195,22 @@ static int equip_egresses(const struct topology *topology, const char *program)
 	return NETNS_CALL(topology->receiver, attach_here("eth0", program));
 }
 
-static int equip_hosts(const struct topology *topology)
+static int add_shaper(struct topology *topology)
+{
+	struct bottleneck *bottleneck = &topology->forward[0];
+
+	if (!bottleneck->router->shaper_receives)
+		return shaper_add(bottleneck, topology->scenario, topology->sender, DELAY_DEVICE);
+	return shaper_add(bottleneck, topology->scenario, topology->receiver,
+			  bottleneck->trace_line ? TRACE_DEVICE : "eth0");
+}
+
+static int equip_hosts(struct topology *topology)
 {
 	const struct scenario *scenario = topology->scenario;
 
+	if (scenario->routers[0].shaper_bps && add_shaper(topology))
+		return -1;
 	if (scenario_has_role(scenario, ROLE_QUENCH) &&
 	    (NETNS_CALL(topology->sender, attach_here(DELAY_DEVICE, "heed")) ||
 	     NETNS_CALL(topology->receiver, attach_here("eth0", "heed"))))

@@ -17,7 +17,7 @@ enum traffic_phase {
 /* A probe's round trips in the measured time. */
 struct traffic_latency {
 	u64 sent, answered;
-	double mean_ms, p50_ms, p99_ms;
+	double mean_ms, p50_ms, p95_ms, p99_ms;
 };
 
 struct traffic_flow {

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/ini.h"
 
@@ -45,7 +46,9 @@ enum key_kind {
 	KEY_CC,
 	KEY_MARKER,
 	KEY_RTTS,
-	KEY_LOSS, /* a share that people often mean as a percentage */
+	KEY_RATE,   /* or `auto`, which is short for `shaper = auto` */
+	KEY_SHAPER, /* a rate, `auto` or `none` */
+	KEY_LOSS,   /* a share that people often mean as a percentage */
 };
 
 struct key {
@@ -75,10 +78,12 @@ static const struct key scenario_keys[] = {
 };
 
 static const struct key router_keys[] = {
-	NUMBER(router, "rate", rate_bps, UNIT_RATE, 8 * RATE_MIN_BPS, SCENARIO_MAX_RATE_BPS),
+	{ { "rate", offsetof(struct router, rate_bps), UNIT_RATE, .min = 8 * RATE_MIN_BPS, .max = SCENARIO_MAX_RATE_BPS }, KEY_RATE },
 	OTHER(router, "trace", trace_source, KEY_LINE),
 	NUMBER(router, "reverse_rate", reverse_rate_bps, UNIT_RATE, 0, SCENARIO_MAX_RATE_BPS),
 	{ { "qdisc", offsetof(struct router, qdisc), .choices = scenario_qdiscs } },
+	{ { "shaper", offsetof(struct router, shaper_bps), UNIT_RATE, .min = 8 * RATE_MIN_BPS, .max = SCENARIO_MAX_RATE_BPS }, KEY_SHAPER },
+	{ { "shaper_side", offsetof(struct router, shaper_receives), CHOICES("sender", "receiver") } },
 	NUMBER(router, "buffer", buffer_bytes, UNIT_SIZE, 64, 1ULL << 30),
 	DELAY(router, "delay", delay_ns),
 	OTHER(router, "marker", markers, KEY_MARKER),
@@ -195,6 +200,14 @@ static int parse_value(const struct key *key, void *target, const char *value, b
 {
 	void *member = (char *)target + key->param.index;
 
+	if ((key->kind == KEY_RATE || key->kind == KEY_SHAPER) && !strcasecmp(value, RATE_AUTO)) {
+		((struct router *)target)->shaper_bps = SCENARIO_AUTO;
+		return 0;
+	}
+	if (key->kind == KEY_SHAPER && !strcasecmp(value, "none")) {
+		((struct router *)target)->shaper_bps = 0;
+		return 0;
+	}
 	switch (key->kind) {
 	case KEY_TEXT:
 		return scenario_parse_name(value, member);
@@ -234,6 +247,8 @@ static int add_step(struct router *router, const char *key, const char *value)
 			&step.at_ns) ||
 	    keys_set(SECTION_ROUTER, &changed, what.s, value, true))
 		return -1;
+	if (!strcasecmp(value, RATE_AUTO))
+		return fail_usage("a rate cannot become auto during a run");
 	step.kind = changed.settings.count ? STEP_SETTING :
 		    changed.rate_bps	   ? STEP_RATE :
 					     STEP_LOSS;
@@ -301,6 +316,9 @@ static void write_value(FILE *out, const struct key *key, const void *target)
 			fprintf(out, "%s = %s%s%s\n", key->param.name, quote, text, quote);
 	} else if (key->kind == KEY_MARKER) {
 		fprintf(out, "marker = %s\n", marker_list_format(&router->markers, "none").s);
+	} else if (key->kind == KEY_SHAPER &&
+		   (!router->shaper_bps || router->shaper_bps == SCENARIO_AUTO)) {
+		fprintf(out, "shaper = %s\n", router->shaper_bps ? RATE_AUTO : "none");
 	} else if (key->kind == KEY_RTTS) {
 		for (size_t i = 0; i < group->rtt_count; i++)
 			fprintf(out, "%s%s",

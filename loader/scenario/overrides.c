@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/memory.h"
 #include "scenario/keys.h"
@@ -14,6 +15,15 @@ static bool has(const struct overrides *overrides, const char *key)
 {
 	for (size_t i = 0; i < overrides->count; i++)
 		if (!strcmp(overrides->items[i].key, key))
+			return true;
+	return false;
+}
+
+/* `--rate auto` asks for a shaper, and leaves the link as it is. */
+static bool has_rate(const struct overrides *overrides)
+{
+	LIST_EACH(flag, *overrides)
+		if (!strcmp(flag->key, "rate") && strcasecmp(flag->value, RATE_AUTO) != 0)
 			return true;
 	return false;
 }
@@ -164,9 +174,9 @@ int overrides_apply(const struct overrides *overrides, struct scenario *scenario
 	struct router *router = &scenario->routers[scenario_bottleneck(scenario)];
 	struct settings settings = {};
 
-	if (has(overrides, "rate") && has(overrides, "trace"))
+	if (has_rate(overrides) && has(overrides, "trace"))
 		return fail_usage("--rate and --trace exclude each other; choose one");
-	if (has(overrides, "rate"))
+	if (has_rate(overrides))
 		*router->trace_source = '\0';
 	if (has(overrides, "flows"))
 		scenario->group_count = 0;
@@ -187,7 +197,7 @@ int overrides_apply(const struct overrides *overrides, struct scenario *scenario
 	    serve_file(overrides, scenario))
 		return -1;
 
-	if (has(overrides, "rate"))
+	if (has_rate(overrides))
 		follow_rate(scenario, router);
 	/* What the file set for an algorithm that a flag has replaced is no slip. */
 	if (has(overrides, "flows") || has(overrides, "marker") || has(overrides, "subject"))

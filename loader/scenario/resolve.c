@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "algo/router.h"
 #include "scenario/scenario.h"
 
 /* Flows that start together would overflow any buffer. Kelly spreads his over 10 s. */
@@ -24,6 +25,8 @@ static bool uses_controller(const struct scenario *scenario, const char *cc)
 /* Unless it has chosen, the marker that the flows' controller was designed with. */
 static struct marker_list markers_of(const struct scenario *scenario, const struct router *router)
 {
+	if (!router->marker_chosen && router->shaper_bps)
+		return (struct marker_list){ { catalog_find(KNEE_KIND_MARKER, ROUTER_MARKER) } };
 	if (router->marker_chosen || router->qdisc != QDISC_FIFO)
 		return router->markers;
 	if (uses_controller(scenario, KNEE_PREFIX "scalable"))
@@ -196,8 +199,8 @@ static int check_impairments(const struct scenario *scenario, const struct route
 	if (router->loss_burst > 1 && loss < 1 && loss / (1 - loss) > (double)router->loss_burst)
 		return fail_usage("so much loss comes in longer bursts than %llu; raise loss_burst",
 				  router->loss_burst);
-	if (router->qdisc != QDISC_FIFO && router->markers.roles[ROLE_MARKER] &&
-	    router->markers.roles[ROLE_MARKER]->sorts)
+	if (router->qdisc != QDISC_FIFO && !router->shaper_bps &&
+	    router->markers.roles[ROLE_MARKER] && router->markers.roles[ROLE_MARKER]->sorts)
 		return fail_usage("%s has queues of its own, so it cannot go with %s",
 				  router->markers.roles[ROLE_MARKER]->name,
 				  scenario_qdiscs[router->qdisc]);
@@ -206,13 +209,34 @@ static int check_impairments(const struct scenario *scenario, const struct route
 	return 0;
 }
 
+static int check_shaper(const struct scenario *scenario, const struct router *router)
+{
+	const struct algorithm *marker = router->markers.roles[ROLE_MARKER];
+	struct settings all;
+
+	scenario_params(scenario, marker, &router->settings, &all);
+	if (settings_are_auto(&all, marker))
+		return fail_usage(
+			"a bottleneck cannot find its own rate; for a shaper in front of it, write `shaper = auto`");
+	if (!router->shaper_bps)
+		return 0;
+	if (!marker || !marker->sorts || strchr(marker_list_format(&router->markers, "").s, '+'))
+		return fail_usage(
+			"a shaper's marker is fair or dualq, alone; choose one, or leave out the shaper");
+	if (scenario->router_count > 1)
+		return fail_usage("a shaper stands in front of one router, and not a chain");
+	settings_put(&all, marker, RATE_AUTO, router->shaper_bps == SCENARIO_AUTO);
+	return settings_check_rates(&all, marker);
+}
+
 static int resolve_router(const struct scenario *scenario, struct router *router)
 {
 	u64 packet_bytes = scenario_packet_bytes(scenario);
 
 	router->markers = markers_of(scenario, router);
 	router->marker_chosen = true;
-	if ((*router->trace_source && resolve_trace(router)) || check_impairments(scenario, router))
+	if ((*router->trace_source && resolve_trace(router)) ||
+	    check_impairments(scenario, router) || check_shaper(scenario, router))
 		return -1;
 	if (router->buffer_bytes < packet_bytes)
 		return fail_usage("a buffer of %s cannot hold one packet; make it at least %s",

@@ -220,7 +220,8 @@ u64 scenario_short_span_ns(const struct scenario *scenario, const struct group *
 bool scenario_sorts_packets(const struct router *router)
 {
 	return router->qdisc != QDISC_FIFO ||
-	       (router->markers.roles[ROLE_MARKER] && router->markers.roles[ROLE_MARKER]->sorts);
+	       (!router->shaper_bps && router->markers.roles[ROLE_MARKER] &&
+		router->markers.roles[ROLE_MARKER]->sorts);
 }
 
 bool scenario_has_role(const struct scenario *scenario, enum role role)
@@ -307,6 +308,12 @@ struct text scenario_describe_link(const struct scenario *scenario)
 		    marker_list_format(&router->markers,
 				       router->qdisc ? scenario_qdiscs[router->qdisc] : "drop-tail")
 			    .s);
+	if (router->shaper_bps)
+		text_append(text.s, sizeof(text.s), " at %s on the %s",
+			    router->shaper_bps == SCENARIO_AUTO ?
+				    RATE_AUTO :
+				    units_format(UNIT_RATE, router->shaper_bps).s,
+			    router->shaper_receives ? "receiver" : "sender");
 	if (router->loss_q32)
 		text_append(text.s, sizeof(text.s), ", %.3g%% loss",
 			    100 * units_to_double(UNIT_NUMBER, router->loss_q32));

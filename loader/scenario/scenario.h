@@ -34,6 +34,9 @@
 /* A value that nobody has given, to be derived by scenario_resolve. */
 #define SCENARIO_UNSET (~0ULL)
 
+/* A shaper that finds its own rate. */
+#define SCENARIO_AUTO (~0ULL)
+
 enum step_kind {
 	STEP_RATE,
 	STEP_LOSS,
@@ -103,6 +106,9 @@ struct router {
 	const struct link_trace *trace; /* once resolved; or NULL */
 	u64 reverse_rate_bps;		/* 0: the way back is no slower */
 	u64 qdisc;
+	/* If not 0, its marker stands on a host, and shapes at this rate or SCENARIO_AUTO. */
+	u64 shaper_bps;
+	u64 shaper_receives; /* on the receiver's ingress, and not the sender's egress */
 	u64 buffer_bytes;
 	u64 delay_ns; /* added to the round trip of each flow that crosses it */
 	u64 loss_q32;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "telemetry/metrics.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +11,7 @@
 #include "kernel/tc/marker_state.h"
 #include "kernel/tc/qdisc_read.h"
 #include "telemetry/faults.h"
+#include "telemetry/lines.h"
 #include "telemetry/source.h"
 #include "version.h"
 
@@ -97,6 +99,14 @@ static const struct family queue_families[] = {
 	{ "knee_queue_marked_segments_total", "Those on which the marker set CE." },
 	{ "knee_queue_dropped_segments_total", "Those that the marker dropped." },
 	{ "knee_queue_delay_seconds_total", "The sum of the waits of those that it let in." },
+};
+
+static const struct family line_families[] = {
+	{ "knee_line_rate_bytes_per_second", "The shaper's rate, in one direction of a line that knee listens to." },
+	{ "knee_line_estimate_bytes_per_second", "What the line itself carries; absent until that is known." },
+	{ "knee_line_delay_seconds", "The wait in the line's own queue; absent while it cannot be heard." },
+	{ "knee_line_unheard", "1 while it has a load whose delay cannot be heard." },
+	{ "knee_line_queue_moved", "1 while a fixed rate is too high, so that the queue is at the ISP." },
 };
 
 static const struct family queue_waits = { "knee_queue_wait_seconds", "The wait of each segment that it let in." };
@@ -329,6 +339,31 @@ static int put_faults(FILE *out, const struct markers *markers)
 	return status;
 }
 
+static void put_lines(FILE *out)
+{
+	struct line_samples lines = lines_read();
+
+	for (size_t i = 0; i < ARRAY_SIZE(line_families); i++) {
+		put_header(out, &line_families[i], NULL);
+		LIST_EACH(line, lines) {
+			const struct line_report *report = &line->report;
+			double values[ARRAY_SIZE(line_families)] = {
+				(double)report->rate_bps / 8,
+				report->estimate_bps ? (double)report->estimate_bps / 8 : NAN,
+				line_is_heard(report) ? clock_seconds(report->delay_ns) : NAN,
+				report->signal == LINE_UNHEARD, report->queued
+			};
+
+			if (!isnan(values[i]))
+				fprintf(out, "%s{%s,%s} %.15g\n", line_families[i].name,
+					label("interface", line->link.name).s,
+					label("direction", line_direction_name(line->direction)).s,
+					values[i]);
+		}
+	}
+	free(lines.items);
+}
+
 static void put_rules(FILE *out)
 {
 	struct rules rules;
@@ -358,6 +393,7 @@ int metrics_write(struct controller_stats *controller_stats, FILE *out)
 		out, "knee_unreadable_programs",
 		"Programs of a build with another map layout, which these figures leave out.",
 		unreadable);
+	put_lines(out);
 	put_rules(out);
 	status = put_faults(out, &markers);
 	markers_close(&markers);

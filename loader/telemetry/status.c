@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "telemetry/status.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
@@ -15,6 +16,7 @@
 #include "kernel/tc/marker_state.h"
 #include "kernel/tc/qdisc_read.h"
 #include "telemetry/faults.h"
+#include "telemetry/lines.h"
 #include "telemetry/sample.h"
 
 static bool put_instance(struct json_object *object, const struct instance *instance)
@@ -239,6 +241,37 @@ static void put_execs(struct json_object *array)
 	free(all.items);
 }
 
+static void put_line(struct json_object *object, const struct line_sample *line)
+{
+	const struct line_report *report = &line->report;
+	char advice[LINE_ADVICE_SIZE];
+
+	line_advise(line, advice);
+	json_put_text(object, "interface", line->link.name);
+	json_put_text(object, "direction", line_direction_name(line->direction));
+	json_put_bool(object, "auto", report->steered);
+	json_put_bool(object, "cake", line->is_cake);
+	json_put_count(object, "pid", line->pid);
+	json_put_count(object, "rate_bps", report->rate_bps);
+	json_put_number(object, "estimate_bps",
+			report->estimate_bps ? (double)report->estimate_bps : NAN);
+	json_put_count(object, "load_bps", report->load_bps);
+	json_put_number(object, "delay_ms",
+			line_is_heard(report) ? (double)report->delay_ns / 1e6 : NAN);
+	json_put_text(object, "signal", line_signal_name(report->signal));
+	json_put_bool(object, "queue_moved", report->queued);
+	json_put_text(object, "advice", *advice ? advice : NULL);
+}
+
+static void put_lines(struct json_object *array)
+{
+	struct line_samples lines = lines_read();
+
+	LIST_EACH(line, lines)
+		put_line(json_push_object(array), line);
+	free(lines.items);
+}
+
 static void put_faults(struct json_object *array, const struct faults *faults)
 {
 	LIST_EACH(fault, *faults) {
@@ -271,6 +304,7 @@ struct json_object *status_collect(void)
 	for (size_t i = 0; i < markers.count && !failed; i++)
 		failed = put_marker(json_push_object(marker_array), &markers.items[i], qdiscs,
 				    &faults);
+	put_lines(json_put_array(document, "lines"));
 	put_rules(json_put_array(document, "rules"));
 	put_execs(json_put_array(document, "execs"));
 	json_put_bool(document, "daemon_running", host_daemon_is_running());

@@ -97,6 +97,23 @@ static void draw_curves(const struct screen *screen, enum history_measure measur
 	canvas_close(&canvas);
 }
 
+void screen_draw_track(const struct screen *screen, const struct track *track,
+		       const struct screen_curve *curves, size_t count, int top, int lines)
+{
+	struct canvas canvas;
+	double peak = 0;
+
+	for (size_t i = 0; i < count; i++)
+		peak = fmax(peak, canvas_peak(&screen->history, track, curves[i].measure,
+					      screen->span_ns));
+	canvas_open(&canvas, PLOT_COLUMNS, lines, screen->span_ns, canvas_round_up(peak));
+	for (size_t i = 0; i < count; i++)
+		canvas_plot(&canvas, &screen->history, track, curves[i].measure, curves[i].pen);
+	draw_value_axis(screen, &canvas, top);
+	draw_cells(screen, &canvas, top, false);
+	canvas_close(&canvas);
+}
+
 void screen_draw_measure(const struct screen *screen, enum history_measure measure, int top,
 			 int lines)
 {

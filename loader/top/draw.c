@@ -13,6 +13,7 @@
 #define LEAST_LINES 10
 #define MOST_CAPTION_LINES 3
 #define SENTENCE_LINES 2
+#define SHORT_TABLE_LINES 2
 #define PROGRESS_WIDTH 10
 #define TITLE_COLUMN 7
 
@@ -23,7 +24,7 @@ static const char *const help[] = {
 	"  b              group by process, peer or controller",
 	"  s, S, r        sort by the next column or the last; reverse",
 	"  a              chart the table's flows, or only the selected one",
-	"  + -            chart less time, or more",
+	"  + -, l         chart less time, or more; chart the line, or the flows",
 	"  space, p, q    pause the view while traffic goes on; quit",
 	"",
 	"Figures",
@@ -36,6 +37,7 @@ static const char *const help[] = {
 	"  queue          a flow's RTT above its least; a link's wait in its queue",
 	"  load           the traffic on a link, as a share of its rate",
 	"  share          a source's part of that rate, under the marker fair",
+	"  estimate       what a line itself carries; its delay is the wait at the ISP",
 };
 
 static void fill_line(int line, unsigned int attributes)
@@ -132,6 +134,14 @@ static void draw_flows(struct screen *screen, int top, int lines)
 	screen_draw_chart(screen, top, lines - table_lines);
 }
 
+/* Lines have the chart's place, unless the user has given it to the flows. */
+static int lines_room(const struct screen *screen, int left)
+{
+	if (screen->charts_flows)
+		return (int)fmin((double)screen->history.line_count, floor(left / 4.0));
+	return screen->row_count ? left - (int)fmax(SHORT_TABLE_LINES, floor(left / 6.0)) : left;
+}
+
 static void draw_body(struct screen *screen, const struct view_heading *heading)
 {
 	int top = 1, left;
@@ -143,8 +153,12 @@ static void draw_body(struct screen *screen, const struct view_heading *heading)
 	top += screen_print_wrapped(top, LINES < 20 ? 0 : MOST_CAPTION_LINES, A_NORMAL,
 				    heading->caption);
 	top += draw_links(screen, top, LINES < 16 ? 2 : LINES / 6,
-			  screen->row_count ? LINES / 6 : LINES / 2);
+			  screen->row_count || screen->history.line_count ? LINES / 6 : LINES / 2);
 	left = LINES - 1 - top;
+	top += screen_draw_lines(screen, top, lines_room(screen, left));
+	left = LINES - 1 - top;
+	if (!screen->row_count && left < 3)
+		return;
 	if (!screen->row_count)
 		screen_print_wrapped(top + left / 2 - 1, 3, A_NORMAL, heading->if_empty);
 	else if (screen_lists_groups(screen))

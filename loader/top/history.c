@@ -167,10 +167,40 @@ void history_add_links(struct history *history, u64 now_ns, const struct link_sa
 	history->gauge_count = links->count;
 }
 
+static void follow_line(struct history *history, struct line_track *line,
+			const struct line_sample *sample)
+{
+	const struct line_report *report = &sample->report;
+	float *values;
+
+	history_keep_curve(history, &line->track);
+	if (line->now.link.index != sample->link.index || line->now.direction != sample->direction)
+		line->track.first_tick = history->ticks;
+	line->now = *sample;
+	values = line->track.curve[history->ticks % HISTORY_POINTS].values;
+	/* Until the line has been full, the rate is only a ceiling, and would flatten the chart. */
+	values[HISTORY_RATE_BPS] =
+		report->steered && !report->estimate_bps ? 0 : (float)report->rate_bps;
+	values[HISTORY_ESTIMATE_BPS] = (float)report->estimate_bps;
+	values[HISTORY_DELAY_MS] = line_is_heard(report) ? (float)report->delay_ns / 1e6F : 0;
+}
+
+void history_add_lines(struct history *history, const struct line_samples *lines)
+{
+	history->line_count = min_u64(lines->count, HISTORY_MAX_LINES);
+	for (size_t i = 0; i < HISTORY_MAX_LINES; i++)
+		if (i < history->line_count)
+			follow_line(history, &history->lines[i], &lines->items[i]);
+		else
+			history->lines[i].now.link.index = 0;
+}
+
 void history_free(struct history *history)
 {
 	for (size_t i = 0; i < history->track_count; i++)
 		forget(history, &history->tracks[i]);
+	for (size_t i = 0; i < HISTORY_MAX_LINES; i++)
+		forget(history, &history->lines[i].track);
 	free(history->tracks);
 	free(history->gauges);
 	memset(history, 0, sizeof(*history));

@@ -3,6 +3,7 @@
 #ifndef KNEE_TOP_HISTORY_H
 #define KNEE_TOP_HISTORY_H
 
+#include "telemetry/lines.h"
 #include "telemetry/sample.h"
 
 /* A minute, at the usual twenty samples a second. */
@@ -15,6 +16,9 @@ enum history_measure {
 	HISTORY_RTT_MS,
 	HISTORY_RATE_BPS,
 	HISTORY_MEASURES,
+	/* A line's track has these in their places. */
+	HISTORY_ESTIMATE_BPS = HISTORY_CWND,
+	HISTORY_DELAY_MS = HISTORY_RTT_MS,
 };
 
 enum history_event {
@@ -46,6 +50,15 @@ struct gauge {
 	double packets_per_s, marked_per_s;
 };
 
+/* More than any screen can chart. */
+#define HISTORY_MAX_LINES 8
+
+/* Of the track, only the curve is used. */
+struct line_track {
+	struct line_sample now;
+	struct track track;
+};
+
 struct history {
 	u64 ticks; /* so far */
 	u64 times_ns[HISTORY_POINTS];
@@ -55,11 +68,15 @@ struct history {
 	u32 arrivals;
 	struct gauge *gauges;
 	size_t gauge_count;
+	struct line_track lines[HISTORY_MAX_LINES];
+	size_t line_count;
 };
 
 /* The flows must be in the order of their ids. */
 void history_add_flows(struct history *history, u64 now_ns, const struct flow_samples *flows);
 void history_add_links(struct history *history, u64 now_ns, const struct link_samples *links);
+/* Just before history_add_flows, which makes the tick. */
+void history_add_lines(struct history *history, const struct line_samples *lines);
 void history_keep_curve(struct history *history, struct track *track);
 void history_free(struct history *history);
 

@@ -76,11 +76,17 @@ struct screen {
 	bool reversed;
 	enum screen_curves curves;
 	u64 span_ns;
+	bool charts_flows; /* even where there is a line to chart */
 	bool paused;
 	bool help;
 	bool colour;
 	bool unicode;
 	bool braille; /* the Linux console's fonts have none */
+};
+
+struct screen_curve {
+	enum history_measure measure;
+	u8 pen;
 };
 
 extern const char *const screen_sort_names[SORT_KINDS];
@@ -105,6 +111,12 @@ void screen_draw_chart(const struct screen *screen, int top, int lines);
 void screen_draw_table(struct screen *screen, int top, int lines);
 void screen_draw_groups(struct screen *screen, int top, int lines);
 void screen_draw_detail(const struct screen *screen, int top, int lines);
+/* Some of a track's measures, on one scale. */
+void screen_draw_track(const struct screen *screen, const struct track *track,
+		       const struct screen_curve *curves, size_t count, int top, int lines);
+/* The directions of the lines that knee listens to. Returns the lines of the screen that it took.
+ */
+int screen_draw_lines(const struct screen *screen, int top, int most_lines);
 /* These two are of the selected flow. */
 void screen_draw_measure(const struct screen *screen, enum history_measure measure, int top,
 			 int lines);

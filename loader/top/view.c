@@ -213,6 +213,8 @@ static void take_key(int key)
 		sort_by((int)screen.sort + (key == 's' ? 1 : SORT_KINDS - 1), false);
 	else if (key == 'r')
 		sort_by((int)screen.sort, !screen.reversed);
+	else if (key == 'l')
+		screen.charts_flows = !screen.charts_flows;
 	else if (key == 'a')
 		screen.curves = screen_shows_all(&screen) ? CURVES_SELECTED : CURVES_ALL;
 	else if (key == '+' || key == '=' || key == '-')
@@ -234,6 +236,11 @@ void view_poll(const struct view_heading *heading)
 		return;
 	drawn_ns = clock_now_ns();
 	screen_draw(&screen, heading);
+}
+
+void view_set_lines(const struct line_samples *lines)
+{
+	history_add_lines(&screen.history, lines);
 }
 
 void view_update(u64 now_ns, const struct flow_samples *flows, const struct link_samples *links,

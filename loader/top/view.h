@@ -3,6 +3,7 @@
 #ifndef KNEE_TOP_VIEW_H
 #define KNEE_TOP_VIEW_H
 
+#include "telemetry/lines.h"
 #include "telemetry/sample.h"
 
 #define VIEW_PERIOD_NS (50 * NS_PER_MS)
@@ -41,8 +42,9 @@ void view_close(void);
 void view_reset(void);
 
 void view_group(enum view_grouping grouping);
-/* Call it just before view_update, and neither while the view is paused. */
+/* Call these just before view_update, and none while the view is paused. */
 void view_set_idle(struct view_idle idle);
+void view_set_lines(const struct line_samples *lines);
 bool view_is_paused(void);
 /* The id of the flow that has the whole screen, or 0. */
 u64 view_opened_flow(void);

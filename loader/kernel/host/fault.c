@@ -47,6 +47,7 @@ const char *fault_kind_name(enum fault_kind kind)
 		[FAULT_ECT1_MISSING] = "ect1_missing",
 		[FAULT_CONTROLLER_MISSING] = "controller_missing",
 		[FAULT_ABANDONED] = "abandoned",
+		[FAULT_NOT_STEERED] = "not_steered",
 	};
 
 	return names[kind];

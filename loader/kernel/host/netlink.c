@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/ethtool.h>
+#include <linux/filter.h>
 #include <linux/if_ether.h>
 #include <linux/if_tun.h>
 #include <linux/sockios.h>
@@ -16,6 +17,8 @@
 #include <netlink/route/route.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
+
+#include "knee/queues.h"
 
 /* What a TUN device may hold while its reader is kept from running. */
 #define TUN_QUEUE_PACKETS 16384
@@ -38,12 +41,31 @@ void netlink_free_qdiscs(struct nl_cache *all)
 	nl_cache_free(all);
 }
 
+/* The class that has a shaper's rate changes fifty times a second under `auto`. Classic BPF reads
+ * in network order. */
+static void ignore_rates(int watch)
+{
+	struct sock_filter steps[] = {
+		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, offsetof(struct nlmsghdr, nlmsg_type)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_NEWTCLASS), 0, 3),
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
+			 NLMSG_HDRLEN + offsetof(struct tcmsg, tcm_handle)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htonl(KNEE_QUEUES_ROOT_CLASS), 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+		BPF_STMT(BPF_RET | BPF_K, ~0U),
+	};
+
+	setsockopt(watch, SOL_SOCKET, SO_ATTACH_FILTER,
+		   &(struct sock_fprog){ ARRAY_SIZE(steps), steps }, sizeof(struct sock_fprog));
+}
+
 int netlink_watch_links(void)
 {
 	struct sockaddr_nl groups = { AF_NETLINK,
 				      .nl_groups = RTMGRP_LINK | RTMGRP_TC | RTMGRP_IPV4_IFADDR };
 	int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, NETLINK_ROUTE);
 
+	ignore_rates(fd);
 	if (fd >= 0 && !bind(fd, (struct sockaddr *)&groups, sizeof(groups)))
 		return fd;
 	error_set(false, errno, "cannot follow the interfaces");

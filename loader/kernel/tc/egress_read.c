@@ -64,6 +64,13 @@ int egress_put_rate(const struct egress *egress, const struct algorithm *algorit
 
 	if (!is_wanting(algorithm, given, "rate"))
 		return 0;
+	if (settings_are_auto(given, algorithm)) {
+		put_clamped(defaults, algorithm, "rate",
+			    egress->shaper.own ?
+				    egress->shaper.rate_bps :
+				    settings_get(given, algorithm_param(algorithm, "max_rate")));
+		return 0;
+	}
 	if (!rate_bps)
 		return fail_usage(
 			"it has no shaper and tells no speed; give its rate, as in `--rate 30mbit` or `rate = 30mbit`");
@@ -130,7 +137,9 @@ void egress_tell_assumed(const struct egress *egress, const struct instance *ins
 	for (const struct param *param = algorithm->params; param->name; param++) {
 		u64 value = instance->control->params[param->index];
 
-		if (!param->automatic || !value || settings_has(given, param))
+		if (!param->automatic || !value || settings_has(given, param) ||
+		    (settings_are_auto(given, algorithm) &&
+		     text_has_word("rate buffer", param->name)))
 			continue;
 		text_append(sentence, sizeof(sentence), "%s%s=%s (%s)",
 			    *sentence ? ", " : text_format("%s assumes ", algorithm->name).s,
@@ -210,7 +219,7 @@ void egress_tell_pitfalls(const struct egress *egress, const struct instance *in
 	if (text_has_word("bridge openvswitch", link->kind))
 		TELL("%s is a bridge, and bridged packets never pass its egress; to see them, mark its ports (%s)",
 		     link->name, netlink_port_names(link).s);
-	if (rate_bps)
+	if (rate_bps && !instance->control->params[KNEE_AUTO_PARAM])
 		tell_of_rate(egress, rate_bps, algorithm->sorts, note, context);
 	if (algorithm->tree_objects[KNEE_TREE_DUAL] && !egress->shaper.own)
 		TELL("dualq has its two queues only with --shape; without them L4S packets wait behind classic ones");

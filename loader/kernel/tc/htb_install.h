@@ -21,6 +21,7 @@ struct htb_class {
 	u32 quantum_bytes;
 	u32 priority;		   /* 0 is first */
 	enum knee_framing framing; /* HTB does not know PTM, so for that the ceiling is lower */
+	bool steered;		   /* it may have any rate by now */
 };
 
 struct htb_fifo {

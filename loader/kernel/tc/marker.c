@@ -152,7 +152,9 @@ struct text marker_describe(const struct marker *marker)
 			"is on",
 		netlink_link_label(&marker->link).s);
 
-	if (marker_rate_bps(marker))
+	if (marker_is_auto(marker))
+		text_append(text.s, sizeof(text.s), " at the rate that it finds");
+	else if (marker_rate_bps(marker))
 		text_append(text.s, sizeof(text.s), " at %s",
 			    units_format(UNIT_RATE, marker_rate_bps(marker)).s);
 	return text;
@@ -161,4 +163,28 @@ struct text marker_describe(const struct marker *marker)
 u64 marker_rate_bps(const struct marker *marker)
 {
 	return ((const struct knee_link_params *)marker->instance.control->params)->rate_bps;
+}
+
+bool marker_is_auto(const struct marker *marker)
+{
+	const struct instance *instance = &marker->instance;
+
+	return instance->control && instance->algorithm &&
+	       __atomic_load_n(&instance->control->params[KNEE_AUTO_PARAM], __ATOMIC_SEQ_CST);
+}
+
+static bool has_auto(const struct link *link)
+{
+	struct marker marker;
+	bool found = marker_find(link, ROLE_MARKER, &marker) > 0 && marker_is_auto(&marker);
+
+	marker_close(&marker);
+	return found;
+}
+
+bool markers_are_auto(const struct link *link)
+{
+	struct link side;
+
+	return has_auto(link) || (ingress_find(link, &side) > 0 && has_auto(&side));
 }

@@ -45,5 +45,9 @@ struct text marker_order_remedy(const struct marker *marker);
 struct text marker_describe(const struct marker *marker);
 /* 0 if it needs none. */
 u64 marker_rate_bps(const struct marker *marker);
+/* Whether that is to follow the line's. */
+bool marker_is_auto(const struct marker *marker);
+/* Whether either direction of the interface has such a marker. */
+bool markers_are_auto(const struct link *link);
 
 #endif

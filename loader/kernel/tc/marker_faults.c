@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "kernel/line/listener.h"
 #include "kernel/tc/ingress.h"
 #include "kernel/tc/marker_queues_read.h"
 
@@ -17,7 +18,8 @@ static struct text mark_command(const struct marker *marker, bool shape)
 
 	if (rate_bps)
 		text_append(command.s, sizeof(command.s), " --rate %s",
-			    units_format(UNIT_RATE, rate_bps).s);
+			    marker_is_auto(marker) ? RATE_AUTO :
+						     units_format(UNIT_RATE, rate_bps).s);
 	if (marker->link.ingress_of || shape)
 		text_append(command.s, sizeof(command.s),
 			    marker->link.ingress_of ? " --ingress" : " --shape");
@@ -120,6 +122,32 @@ static void check_marker(const struct marker *marker, const struct tc_tree *qdis
 		check_ingress(marker, faults);
 }
 
+static void check_steering(const struct markers *markers, struct faults *faults)
+{
+	struct line_states states = {};
+	bool scanned = false;
+
+	LIST_EACH(marker, *markers) {
+		const struct link *link = &marker->link;
+
+		if (!marker_is_auto(marker) || marker_has_moved(marker) || ingress_is_orphan(link))
+			continue;
+		if (!scanned)
+			line_states_scan(&states);
+		scanned = true;
+		if (!line_states_find(&states, link->ingress_of ?: link->index))
+			fault_set_remedy(
+				fault_add(
+					faults, FAULT_NOT_STEERED, link,
+					"nothing steers the rate of %s any more, so it stays at %sbit/s",
+					netlink_link_label(link).s,
+					units_brief((double)marker_rate_bps(marker)).s),
+				"repeat the command that shaped it; `%s` also mends it",
+				mark_command(marker, true).s);
+	}
+	line_states_close(&states);
+}
+
 static bool is_marked(const struct markers *markers, int ifindex)
 {
 	LIST_EACH(marker, *markers)
@@ -196,6 +224,7 @@ int marker_faults_add(const struct markers *markers, struct faults *faults)
 		check_marker(&markers->items[i], &qdiscs, faults);
 	if (!status)
 		check_parts(markers, &qdiscs, faults);
+	check_steering(markers, faults);
 	free(qdiscs.items);
 	return status;
 }

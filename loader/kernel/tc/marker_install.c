@@ -25,15 +25,40 @@ static void note_egress(struct knee_control *control, const struct egress *egres
 	control->link_holds_early = egress->shaper.holds_early != 0;
 }
 
-int marker_tune(const struct marker *marker, const struct settings *settings)
+/* A rate that is given is a fixed one, unless `auto` comes with it. */
+static void end_auto(const struct algorithm *algorithm, const struct settings *given,
+		     struct settings *all)
+{
+	if (settings_has(given, algorithm_param(algorithm, "rate")) &&
+	    !settings_are_auto(given, algorithm))
+		settings_put(all, algorithm, RATE_AUTO, false);
+}
+
+/* `auto` goes first, so that whatever steers the rate has let go of it before it is set. */
+static void apply(const struct settings *settings, const struct instance *instance)
+{
+	if (settings_has(settings, algorithm_param(instance->algorithm, RATE_AUTO)) &&
+	    !settings_are_auto(settings, instance->algorithm))
+		__atomic_store_n(&instance->control->params[KNEE_AUTO_PARAM], 0, __ATOMIC_SEQ_CST);
+	settings_apply(settings, instance->algorithm, instance->control->params);
+}
+
+int marker_tune(const struct marker *marker, const struct settings *given)
 {
 	const struct instance *instance = &marker->instance;
-	bool requeue = marker_wants_queues(marker) && settings_name(settings, instance->algorithm);
+	bool requeue = marker_wants_queues(marker) && settings_name(given, instance->algorithm);
+	struct settings settings = *given, all = {};
 	struct egress egress;
 
-	if (requeue && egress_read(&marker->link, &egress))
+	end_auto(instance->algorithm, given, &settings);
+	instance_read_settings(instance, &all);
+	settings_merge(&all, &settings);
+	if (settings_are_auto(&all, instance->algorithm) && !marker_wants_queues(marker))
+		return fail("only a shaper can find its rate; use `knee mark` with `--rate auto`");
+	if (settings_check_rates(&all, instance->algorithm) ||
+	    (requeue && egress_read(&marker->link, &egress)))
 		return -1;
-	settings_apply(settings, instance->algorithm, instance->control->params);
+	apply(&settings, instance);
 	/* If the queues have gone, the marker goes on wanting them, and `status` says so. */
 	return requeue && egress.shaper.own ? marker_queues_fit(marker, &egress) : 0;
 }
@@ -47,7 +72,8 @@ int marker_follow_link(const struct marker *marker, const struct settings *setti
 	if (egress_read(&marker->link, &egress))
 		return -1;
 	/* knee's own queues only repeat what was last derived. */
-	if (egress.shaper.own && egress.speed_bps && marker->role == ROLE_MARKER)
+	if (egress.shaper.own && egress.speed_bps && marker->role == ROLE_MARKER &&
+	    !settings_are_auto(settings, instance->algorithm))
 		egress.shaper.rate_bps = egress.shaper.overhead_bytes = egress.shaper.framing = 0;
 	if (egress_put_defaults(&egress, instance->algorithm, settings, &wanted))
 		return -1;
@@ -59,7 +85,7 @@ int marker_follow_link(const struct marker *marker, const struct settings *setti
 	}
 	all |= egress_hash(&egress) != instance->control->link_shape;
 	if (all)
-		settings_apply(&wanted, instance->algorithm, instance->control->params);
+		apply(&wanted, instance);
 	note_egress(instance->control, &egress);
 	return all ? marker_queues_fit(marker, &egress) : 0;
 }
@@ -130,7 +156,8 @@ static int gather_settings(const struct egress *egress, const struct algorithm *
 	(changed ? egress_put_defaults : egress_put_rate)(egress, algorithm, given, all);
 	egress_put_overhead(egress, algorithm, given, all);
 	settings_merge(all, given);
-	return 0;
+	end_auto(algorithm, given, all);
+	return settings_check_rates(all, algorithm);
 }
 
 /* fair's slots need programs that can read their backlogs, which a kernel in lockdown forbids. */
@@ -221,7 +248,7 @@ static int attach(const struct link *link, const struct algorithm *algorithm,
 	    !marker_has_missed_conntrack(marker) &&
 	    suits(marker, choose_tree(algorithm, &egress, options.small))) {
 		note_egress(marker->instance.control, &egress);
-		settings_apply(&all, algorithm, marker->instance.control->params);
+		apply(&all, &marker->instance);
 		return marker_queues_fit(marker, &egress);
 	}
 	if (same)
@@ -246,7 +273,8 @@ int marker_attach_with(const struct link *link, const struct algorithm *algorith
 
 	*marker = (struct marker){};
 	if (algorithm->role == ROLE_MARKER &&
-	    (options.shape || link->ingress_of || queues_are_on(link)))
+	    (options.shape || link->ingress_of || settings_are_auto(settings, algorithm) ||
+	     queues_are_on(link)))
 		made = check_hook(link) ? -1 : marker_queues_install(link, algorithm, settings);
 	if (made >= 0 && !attach(link, algorithm, settings, options, marker))
 		return 0;

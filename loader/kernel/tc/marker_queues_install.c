@@ -6,13 +6,15 @@
 #include "kernel/tc/marker_queues_read.h"
 #include "kernel/tc/queues_install.h"
 #include "kernel/tc/slots_install.h"
+#include "knee/mark/arrival.h"
 
-static void follow_rate(const struct marker *marker, const struct egress *egress)
+/* A buffer that suited the last rate is made to suit this one. */
+static void follow_rate(const struct marker *marker, u64 last_bps)
 {
 	struct knee_control *control = marker->instance.control;
 	const struct param *buffer = algorithm_param(marker->instance.algorithm, "buffer");
 
-	if (buffer && control->params[buffer->index] == egress->shaper.buffer_bytes)
+	if (buffer && control->params[buffer->index] == queues_buffer_bytes(last_bps))
 		control->params[buffer->index] = queues_buffer_bytes(marker_rate_bps(marker));
 }
 
@@ -30,12 +32,33 @@ int marker_queues_fit(const struct marker *marker, const struct egress *egress)
 			control->link_segment_bytes = 0;
 		return 0;
 	}
-	follow_rate(marker, egress);
+	follow_rate(marker, egress->shaper.rate_bps);
 	plan = marker_queues_plan(marker);
 	segment_bytes = queues_change(&marker->link, &plan, control->link_segment_bytes);
 	if (!segment_bytes)
 		return -1;
 	control->link_segment_bytes = segment_bytes;
+	return 0;
+}
+
+/* It takes no lock. A command that fixes the rate clears `auto`, and then writes the marker's rate
+ * and the class's. If that comes in between, the class is set again to what it wrote. */
+int marker_queues_steer(const struct marker *marker, u64 rate_bps)
+{
+	u64 *rate = &((struct knee_link_params *)marker->instance.control->params)->rate_bps;
+	u64 last_bps = __atomic_load_n(rate, __ATOMIC_SEQ_CST);
+	struct queues_plan plan;
+
+	if (!marker_is_auto(marker) ||
+	    !__atomic_compare_exchange_n(rate, &last_bps, rate_bps, false, __ATOMIC_SEQ_CST,
+					 __ATOMIC_SEQ_CST))
+		return 0;
+	follow_rate(marker, last_bps);
+	do {
+		plan = marker_queues_plan(marker);
+		if (htb_put_class(&marker->link, queues_tree_of(&marker->link, &plan).classes))
+			return -1;
+	} while (plan.rate_bps != __atomic_load_n(rate, __ATOMIC_SEQ_CST));
 	return 0;
 }
 
@@ -52,7 +75,7 @@ int marker_queues_take(const struct marker *marker, const struct egress *egress,
 	if (marker->role != ROLE_MARKER || !egress->shaper.own ||
 	    (!has_slots && !queues_have_slots(link)))
 		return marker_queues_fit(marker, egress);
-	follow_rate(marker, egress);
+	follow_rate(marker, egress->shaper.rate_bps);
 	plan = marker_queues_plan(marker);
 	tree = queues_tree_of(link, &plan);
 	control->link_segment_bytes = tree.segment_bytes;

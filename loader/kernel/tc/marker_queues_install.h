@@ -17,5 +17,7 @@ int marker_queues_fit(const struct marker *marker, const struct egress *egress);
  * object's filters on it. */
 int marker_queues_take(const struct marker *marker, const struct egress *egress,
 		       struct bpf_object *object);
+/* Gives a marker under `auto`, and its queues, another rate. */
+int marker_queues_steer(const struct marker *marker, u64 rate_bps);
 
 #endif

@@ -30,6 +30,11 @@ struct queues_plan marker_queues_plan(const struct marker *marker)
 	plan.framing = (enum knee_framing)instance->control->params[KNEE_FRAMING_PARAM];
 	plan.limit_bytes = buffer ? instance->control->params[buffer->index] :
 				    queues_buffer_bytes(plan.rate_bps);
+	plan.steered = marker_is_auto(marker);
+	if (plan.steered)
+		plan.limit_bytes = max_u64(
+			plan.limit_bytes,
+			queues_buffer_bytes(instance->control->params[KNEE_MAX_RATE_PARAM]));
 	/* Such a marker admits a packet of any size to twice its buffer. */
 	if (instance->algorithm->sorts)
 		plan.limit_bytes = 2 * plan.limit_bytes + queues_buffer_bytes(0);

@@ -32,8 +32,9 @@ static int refuse(const char *part, u32 class, const char *state)
 static bool is_class(const struct tc_node *node, const struct htb_class *class)
 {
 	return node->parent == (TC_H_MIN(class->parent) ? class->parent : TC_H_ROOT) &&
-	       node->rate_bps / 8 == class->ceiling_bps / 8 &&
-	       node->assured_bps / 8 == class->rate_bps / 8 && node->priority == class->priority &&
+	       (class->steered || (node->rate_bps / 8 == class->ceiling_bps / 8 &&
+				   node->assured_bps / 8 == class->rate_bps / 8)) &&
+	       node->priority == class->priority &&
 	       node->overhead_bytes == (int)class->overhead_bytes &&
 	       node->framing == class->framing;
 }

@@ -33,7 +33,7 @@ static u32 segment_bytes(const struct link *link, const struct queues_plan *plan
 	u64 most_bytes = min_u64(plan->rate_bps / 8 * KNEE_QUEUES_BURST_NS / NS_PER_S, 1U << 20);
 	u32 bytes = link->mtu + link->header_bytes;
 
-	if (!splits_all || plan->rate_bps >= WHOLE_GSO_BPS)
+	if (!plan->steered && (!splits_all || plan->rate_bps >= WHOLE_GSO_BPS))
 		while (bytes && 2ULL * bytes <= most_bytes)
 			bytes *= 2;
 	return bytes + KNEE_QUEUE_HEADROOM_BYTES;
@@ -45,6 +45,9 @@ static struct htb_class class_of(struct htb_class class, enum knee_queue queue)
 	class.handle = KNEE_QUEUE_CLASS(queue);
 	class.rate_bps = BORROWER_BPS;
 	class.priority = queue != KNEE_QUEUE_SPARSE;
+	if (class.steered)
+		class.ceiling_bps = HTB_UNLIMITED_BPS;
+	class.steered = false;
 	if (queue == KNEE_QUEUE_SPARSE)
 		class.rate_bps = class.ceiling_bps = HTB_UNLIMITED_BPS;
 	return class;
@@ -79,6 +82,7 @@ struct queues_tree queues_tree_of(const struct link *link, const struct queues_p
 		.overhead_bytes = (u32)plan->overhead_bytes,
 		.quantum_bytes = tree.segment_bytes - KNEE_QUEUE_HEADROOM_BYTES,
 		.framing = ptm ? KNEE_FRAMING_NONE : plan->framing,
+		.steered = plan->steered,
 	};
 	/* Beside slots, this one serves only until the filters are on. */
 	add_queue(&tree, plan, KNEE_QUEUE_CLASSIC, plan->kind == KNEE_TREE_FIFOS);

@@ -27,6 +27,7 @@ struct queues_plan {
 	u64 limit_bytes; /* of each FIFO */
 	enum knee_tree kind;
 	enum knee_framing framing;
+	bool steered; /* the rate changes all the time, so only the link's class may depend on it */
 };
 
 struct queues_tree {

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "kernel/line/listener.h"
+
+#include <arpa/inet.h>
+#include <bpf/libbpf.h>
+#include <errno.h>
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "kernel/bpf/object.h"
+#include "objects.h"
+
+/* A process that has been silent for so long is stopped, or stuck. */
+#define SILENCE_NS (3 * NS_PER_S)
+#define STOP_POLL_NS (5 * NS_PER_MS)
+
+static u32 own_netns(void)
+{
+	struct stat file;
+
+	return stat("/proc/thread-self/ns/net", &file) ? 0 : (u32)file.st_ino;
+}
+
+static int take_sample(void *context, void *sample, size_t size)
+{
+	const struct listener *listener = context;
+
+	listener->take(listener->context, sample);
+	return 0;
+}
+
+/* The socket has no protocol until it has its filter, and so never takes a packet. */
+static int attach(const struct listener *listener, const struct link *link, int *fd)
+{
+	struct sockaddr_ll address = { AF_PACKET, htons(ETH_P_ALL), link->index };
+	int program = bpf_program__fd(bpf_object__next_program(listener->object, NULL));
+
+	*fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+	if (*fd < 0 || setsockopt(*fd, SOL_SOCKET, SO_ATTACH_BPF, &program, sizeof(program)) ||
+	    bind(*fd, (struct sockaddr *)&address, sizeof(address)))
+		return fail_code(errno, "cannot use a packet socket (CONFIG_PACKET, CAP_NET_RAW)");
+	return 0;
+}
+
+int listener_open(struct listener *listener, const struct link links[LINE_DIRECTIONS])
+{
+	size_t size;
+	const void *bytes = line_listen_object(&size);
+	struct line_state *state;
+
+	listener->sockets[LINE_UP] = listener->sockets[LINE_DOWN] = -1;
+	listener->object = object_load(KNEE_PREFIX "line", bytes, size);
+	if (!listener->object)
+		return -1;
+	listener->state = state =
+		object_map_section(listener->object, LINE_SECTION, sizeof(*state));
+	if (!state)
+		return -1;
+	if (getrandom(&state->salt, sizeof(state->salt), GRND_NONBLOCK) < 0)
+		state->salt = clock_now_ns();
+	for (size_t i = 0; i < LINE_DIRECTIONS; i++)
+		state->header_bytes[i] = links[i].header_bytes;
+	state->netns = own_netns();
+	state->ifindex = (u32)links[LINE_UP].index;
+	state->arrival_ifindex = (u32)links[LINE_DOWN].index;
+	state->pid = (u32)getpid();
+	listener->ring =
+		ring_buffer__new(bpf_object__find_map_fd_by_name(listener->object, "knee_samples"),
+				 take_sample, listener, NULL);
+	if (!listener->ring)
+		return fail_code(errno, "cannot read a ring");
+	if (attach(listener, &links[LINE_UP], &listener->sockets[LINE_UP]))
+		return -1;
+	return links[LINE_DOWN].index == links[LINE_UP].index ?
+		       0 :
+		       attach(listener, &links[LINE_DOWN], &listener->sockets[LINE_DOWN]);
+}
+
+void listener_read(const struct listener *listener)
+{
+	ring_buffer__consume(listener->ring);
+}
+
+void listener_close(struct listener *listener)
+{
+	if (!listener->object)
+		return;
+	for (size_t i = 0; i < ARRAY_SIZE(listener->sockets); i++)
+		if (listener->sockets[i] >= 0)
+			close(listener->sockets[i]);
+	ring_buffer__free(listener->ring);
+	object_close(listener->object);
+	if (listener->state)
+		munmap(listener->state, sizeof(*listener->state));
+	*listener = (struct listener){};
+}
+
+void line_states_scan(struct line_states *all)
+{
+	u32 id = 0, netns = own_netns();
+	int fd;
+
+	*all = (struct line_states){};
+	while ((fd = object_next_map(&id, LINE_SECTION, sizeof(struct line_state))) >= 0) {
+		struct line_state *state =
+			mmap(NULL, sizeof(*state), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+
+		close(fd);
+		if (state != MAP_FAILED && state->netns == netns)
+			*LIST_ADD(all) = state;
+		else if (state != MAP_FAILED)
+			munmap(state, sizeof(*state));
+	}
+}
+
+void line_states_close(struct line_states *all)
+{
+	for (size_t i = 0; i < all->count; i++)
+		munmap(all->items[i], sizeof(struct line_state));
+	free(all->items);
+	*all = (struct line_states){};
+}
+
+static bool serves(const struct line_state *state, int ifindex)
+{
+	return state->ifindex == (u32)ifindex || state->arrival_ifindex == (u32)ifindex;
+}
+
+static bool is_alive(const struct line_state *state)
+{
+	u64 alive_ns = __atomic_load_n(&state->alive_ns, __ATOMIC_RELAXED);
+
+	return alive_ns && clock_now_ns() < alive_ns + SILENCE_NS;
+}
+
+struct line_state *line_states_find(const struct line_states *all, int ifindex)
+{
+	for (size_t i = 0; i < all->count; i++)
+		if (serves(all->items[i], ifindex) && is_alive(all->items[i]))
+			return all->items[i];
+	return NULL;
+}
+
+void listener_stop(int ifindex)
+{
+	struct line_states all;
+
+	line_states_scan(&all);
+	for (size_t i = 0; i < all.count; i++)
+		if (serves(all.items[i], ifindex))
+			__atomic_store_n(&all.items[i]->stop, 1, __ATOMIC_RELAXED);
+	while (line_states_find(&all, ifindex))
+		clock_sleep(STOP_POLL_NS);
+	line_states_close(&all);
+}
