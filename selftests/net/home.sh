@@ -97,8 +97,11 @@ hosts_ask_for_ecn() {
 # gains `share`, of its direction's shaped rate, and `packet_ms`, the time of a full frame at that rate.
 run_home() {
 	local group groups=()
-	for group in "${@:3}"; do groups+=("${group#*:},on=$prefix-${group%%:*},to=$server"); done
+	for group in "${@:3}"; do
+		[[ $group == *,to=* ]] || group+=,to=$server
+		groups+=("${group#*:},on=$prefix-${group%%:*}")
+	done
 	traffic "$prefix-server" "$1" "$2" "${groups[@]}" | jq -c --argjson down "$down_bps" --argjson up "$up_bps" '
 		map((if .group | test(",down|^fetch") then $down else $up end) as $rate |
-			.group |= sub(",on=.*"; "") | .share = (.bps / $rate * 1000 | round / 1000) | .packet_ms = 12112000 / $rate)' >home.json
+			.group |= sub(",to=.*"; "") | .share = (.bps / $rate * 1000 | round / 1000) | .packet_ms = 12112000 / $rate)' >home.json
 }

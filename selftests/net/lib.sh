@@ -211,6 +211,8 @@ source "$ROOT/selftests/net/stock.sh"
 source "$ROOT/selftests/net/mix.sh"
 # shellcheck source=selftests/net/home.sh
 source "$ROOT/selftests/net/home.sh"
+# shellcheck source=selftests/net/line.sh
+source "$ROOT/selftests/net/line.sh"
 
 trap clear_up EXIT
 trap 'exit 1' TERM INT

@@ -32,7 +32,7 @@
 #define MOST_FLOWS 4096
 #define MOST_FILES 16384
 #define MOST_SAMPLES 100000
-#define MOST_SECONDS 120
+#define MOST_SECONDS 180
 #define FIRST_PORT 6000
 #define FRAME_BYTES 1514
 #define QUIET_S 0.3 /* before the bulk flows begin, one after another for a second */
@@ -384,8 +384,9 @@ static void print_group(struct group *g)
 	       g->sent - g->received);
 	qsort(g->samples, g->count, sizeof(*g->samples), ascending);
 	if (g->count)
-		printf(",\"median_ms\":%.3f,\"p99_ms\":%.3f",
+		printf(",\"median_ms\":%.3f,\"p95_ms\":%.3f,\"p99_ms\":%.3f",
 		       1e3 * (g->samples[g->count / 2] - base_s),
+		       1e3 * (g->samples[g->count * 95 / 100] - base_s),
 		       1e3 * (g->samples[g->count * 99 / 100] - base_s));
 	printf("}\n");
 }

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Measures `knee shape` on lines whose rate it is not told, in real time, and prints each figure beside its goal.
+# Usage: run.sh BUILD_DIR [REGEX], which picks from jobs such as "down bbr steps". AT_ONCE of them run at once.
+set -uo pipefail
+
+here=$(cd "$(dirname "$0")" && pwd)
+BUILD=$(cd "$1" && pwd)
+export BUILD here PATH="$PATH:/usr/sbin:/sbin"
+
+job() {
+	WAY=$1 CC=$2 ROW=$3 bash "$here/../net/lib.sh" "$here/rows.sh" measure </dev/null
+}
+export -f job
+
+printf '%s\n' {up,down}' '{cubic,bbr}' '{2,30,500,steps,trace} \
+	{up,down}' cubic '{server,route,other,idle,outage,fair_line,untimed} |
+	grep -E -- "${2:-}" | xargs -P "${AT_ONCE:-1}" -L 1 bash -c 'job "$@"' job
