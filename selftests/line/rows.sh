@@ -26,9 +26,9 @@ report_of() {
 # steady MBIT. The flows begin after 0.3 s, and the last of them a second later.
 steady() {
 	begin "${1}000"
-	(sleep 5.3 && report_of '.rate_bps' >cold.txt) &
+	(sleep 5.3 && report_of .estimate_bps >cold.txt) &
 	run_line "$WAY" "$CC" 6 $(($1 < 100 ? 30 : 15)) "${1}000"
-	judge "$(goal 0.92 '([12, 3 * .packet_ms] | max)' 0.88 '([25, 3 * .packet_ms] | max)')" "$(<cold.txt) bit/s after 5 s"
+	judge "$(goal 0.92 '([12, 3 * .packet_ms] | max)' 0.88 '([25, 3 * .packet_ms] | max)')" "an estimate of $(<cold.txt) after 5 s"
 }
 
 row_2() { steady 2; }

@@ -226,6 +226,70 @@ TEST(a_queue_that_was_there_before_it_listened_is_drained)
 	}
 }
 
+TEST(after_a_short_fade_the_rate_returns_within_a_second)
+{
+	EACH_WAY(way)
+	{
+		settle(way);
+		rig.line_bps = LINE_BPS / 4;
+		rig_run(0.25);
+		rig.line_bps = LINE_BPS;
+		rig_run(1);
+		assert_true(RIG_STEER->rate_bps > 0.8 * LINE_BPS);
+	}
+}
+
+/* The law alone, on a line of 10 Mbit/s that it has found. The load is a part of the rate, and the
+ * delay stays whatever the rate is. Returns the least rate. */
+static u64 steer_for_a_second(struct steer *steer, double load, u64 delay_ms, bool sure)
+{
+	struct steer_round round = {
+		NS_PER_S, 20 * NS_PER_MS, 0, true, true, sure, { (s64)(delay_ms * NS_PER_MS) }
+	};
+	u64 least_bps = ~0ULL;
+
+	steer_start(steer, 10000000);
+	steer->estimate_bps = steer->rate_bps;
+	for (; round.now_ns < 2 * NS_PER_S; round.now_ns += round.elapsed_ns) {
+		round.load_bps = (u64)(load * (double)steer->rate_bps);
+		round.witness.time_ns = round.now_ns;
+		round.witness.line_bytes += round.load_bps / 8 / 50;
+		steer_on_round(steer, &(struct steer_limits){ 1000, 1000000000 }, &round);
+		least_bps = min_u64(least_bps, steer->rate_bps);
+	}
+	return least_bps;
+}
+
+TEST(a_delay_alone_cannot_take_the_rate_far_down)
+{
+	struct steer steer;
+
+	assert_in_range(steer_for_a_second(&steer, 1, 100, true), 4500000, 5000000);
+	assert_int_equal(steer_for_a_second(&steer, 1, 100, false), 10000000);
+	assert_int_equal(steer_for_a_second(&steer, 0.01, 50, true), 10000000);
+}
+
+TEST(the_rate_rises_only_while_it_is_used)
+{
+	struct steer steer;
+
+	steer_for_a_second(&steer, 0.5, 0, true);
+	assert_int_equal(steer.rate_bps, 10000000);
+	steer_for_a_second(&steer, 1, 0, true);
+	assert_in_range(steer.rate_bps, 20000000, 25000000);
+}
+
+TEST(a_flow_that_begins_in_a_queue_does_not_hide_it)
+{
+	static struct delay_table table = { .present_ns = { 50 * NS_PER_MS } };
+	struct delay_witness witness;
+
+	delay_on_sample(&table, &(struct timing_sample){ 1, NS_PER_S, .rtt_ns = 80 * NS_PER_MS,
+							 .of_data = true });
+	assert_true(delay_end_round(&table, LINE_UP, &witness));
+	assert_int_equal(witness.delay_ns, 50 * NS_PER_MS);
+}
+
 TEST(the_least_delay_counts_unless_only_a_trickle_has_it)
 {
 	for (u32 bytes = 1000; bytes <= 100000; bytes *= 100) {
@@ -338,6 +402,10 @@ RUN_TESTS(CASE(a_steady_line_is_found_in_five_seconds_and_kept_full_and_short),
 	  CASE(without_timestamps_it_still_follows_a_fall),
 	  CASE(a_load_that_cannot_be_heard_gets_a_safe_rate),
 	  CASE(a_queue_that_was_there_before_it_listened_is_drained),
+	  CASE(after_a_short_fade_the_rate_returns_within_a_second),
+	  CASE(a_delay_alone_cannot_take_the_rate_far_down),
+	  CASE(the_rate_rises_only_while_it_is_used),
+	  CASE(a_flow_that_begins_in_a_queue_does_not_hide_it),
 	  CASE(the_least_delay_counts_unless_only_a_trickle_has_it),
 	  CASE(a_retransmitted_segment_is_not_timed_and_a_sack_answers_past_a_hole),
 	  CASE(the_queue_has_moved_only_where_the_line_lags_a_fixed_rate),

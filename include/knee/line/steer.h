@@ -8,7 +8,7 @@
  *
  *   a queue    is a q above THRESHOLD and half a packet's time
  *   draining   Between two packets that both met a queue the line was never idle, so C is the rate
- *              between them. R = C (DRAINING - q / (2 L)), and at least C / 2
+ *              between them. R = C (1 - q / (2 L)), and at least C / 2
  *   probing    Without a queue R begins at RESUME C. While the shaper is busy, for a time t so far,
  *              dR/dt = (R GROWTH t / L + RETURN (B - R)+) / L
  *              B is the estimate before the last queue, since most falls are short
@@ -37,7 +37,6 @@
 
 /* Parts of a rate, in thousandths. */
 #define STEER_RESUME 970U
-#define STEER_DRAINING 950U
 #define STEER_SAFE 900U
 #define STEER_LAGGING 900U
 #define STEER_BUSY 800U
@@ -139,7 +138,7 @@ KNEE_INLINE void steer_probe(struct steer *s, const struct steer_round *round)
 KNEE_INLINE void steer_drain(struct steer *s, const struct steer_round *round, u64 line_bps,
 			     u64 delay_ns)
 {
-	u64 part = excess_u64(STEER_DRAINING, 1000 * delay_ns / (STEER_DRAIN_LOOPS * s->loop_ns));
+	u64 part = excess_u64(1000, 1000 * delay_ns / (STEER_DRAIN_LOOPS * s->loop_ns));
 	bool drains = 2 * line_bps > s->rate_bps + s->estimate_bps;
 
 	if (drains || line_bps < steer_part(s->rate_bps, STEER_LAGGING))
@@ -226,7 +225,7 @@ KNEE_INLINE void steer_on_round(struct steer *s, const struct steer_limits *limi
 	if (round->loaded && round->heard)
 		steer_on_delay(s, round);
 	else
-		steer_resume(s, round->loaded ? STEER_SAFE : STEER_DRAINING);
+		steer_resume(s, round->loaded ? STEER_SAFE : STEER_RESUME);
 	s->rate_bps = clamp_u64(s->rate_bps, limits->least_bps, limits->most_bps);
 }
 
