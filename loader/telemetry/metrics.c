@@ -348,8 +348,9 @@ static void put_lines(FILE *out)
 		LIST_EACH(line, lines) {
 			const struct line_report *report = &line->report;
 			double values[ARRAY_SIZE(line_families)] = {
-				(double)report->rate_bps / 8,
-				report->estimate_bps ? (double)report->estimate_bps / 8 : NAN,
+				floor((double)report->rate_bps / 8),
+				report->estimate_bps ? floor((double)report->estimate_bps / 8) :
+						       NAN,
 				line_is_heard(report) ? clock_seconds(report->delay_ns) : NAN,
 				report->signal == LINE_UNHEARD, report->queued
 			};

@@ -21,7 +21,7 @@ added() {
 	instructions_each >/dev/null
 	bare=$(instructions_each)
 	on router knee mark out fair --rate "$1" --shape 2>/dev/null
-	[ "$1" = 10gbit ] || on router tc class change dev out classid 6b6e:1 htb rate 10gbit burst 300k cburst 300k quantum 1514
+	[ "$1" != 1mbit ] || on router tc class change dev out classid 6b6e:1 htb rate 10gbit burst 300k cburst 300k quantum 1514
 	ours=$(instructions_each)
 	on router knee unmark out 2>/dev/null
 	on router tc qdisc add dev out root cake bandwidth 10gbit besteffort nat dual-srchost
@@ -30,3 +30,4 @@ added() {
 
 guest_idle() { added 10gbit; }
 guest_busy() { added 1mbit; }
+guest_listening() { added auto; }

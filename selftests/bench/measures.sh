@@ -143,6 +143,7 @@ count_instructions() {
 bench_instructions() {
 	count_instructions guest_idle | row "fair --shape behind NAT, added to each packet" "cake with nat" "<= 1" instructions
 	count_instructions guest_busy | row "the same for a packet that takes its queues" "cake with nat" "<= 1" instructions
+	count_instructions guest_listening | row "the same on an idle link with --rate auto" "cake with nat" "<= 1" instructions
 }
 
 kernel_kb() {

@@ -84,6 +84,28 @@ guest_test_a_tun_device_is_shaped_both_ways_down_to_256_kbit() {
 	home_is '(.[0].share | . > 0.85 and . < 1.02) and (.[1] | prompt)'
 }
 
+long_guest_test_a_vlan_device_is_shaped_both_ways() {
+	local way
+	make_home 8000000 4000000 20
+	batch router <<-EOF
+		link add link wan name wan.7 up type vlan id 7
+		addr add fd00:7::2/64 dev wan.7 nodad
+		route add fd00:9::/64 via fd00:7::1
+	EOF
+	batch isp <<-EOF
+		link add link line name line.7 up type vlan id 7
+		addr add fd00:7::1/64 dev line.7 nodad
+		route add fd00:1::/64 via fd00:7::2
+	EOF
+	on isp ip -6 rule add iif line.7 lookup 100
+	server=fd00:9::1
+	on router knee shape wan.7 --up "${up_bps}bit" --down "${down_bps}bit" 2>/dev/null
+	for way in up down; do
+		run_home 3 2 ann:tcp,$way bob:tcp,flows=4,$way
+		home_is 'all(.share | near(0.5; 0.075))'
+	done
+}
+
 # 214 bytes are five cells with ATM's usual 18 more, 225.5 bytes with PTM's 8, and 218 with DOCSIS's 4.
 guest_test_each_framing_takes_its_part_of_the_rate() {
 	local framing
@@ -110,7 +132,7 @@ test_shape_does_both_directions_finds_the_hosts_and_unmark_undoes_it() {
 	local before
 	make_home 50000000 10000000 1
 	before=$(wan_state)
-	refused 2 'both of its rates' on router "$CHECKED" shape wan --up 1mbit
+	refused 2 'name the interface' on router "$CHECKED" shape --up 1mbit
 	refused 1 'cannot shape wwan: no such interface' on router "$CHECKED" shape wwan --up 1mbit --down 2mbit
 	on router "$CHECKED" shape wan --up 9mbit --down 45mbit --framing ptm 2>shape.txt
 	has shape.txt 'fair shapes wan at 9mbit'
@@ -140,9 +162,7 @@ test_shape_changes_nothing_if_either_direction_fails() {
 
 test_the_daemon_shapes_a_line_both_ways() {
 	make_home 50000000 10000000 1
-	printf '%s\n' '[controllers]' 'load = none' '[shape wan]' 'up = 9mbit' >knee.conf
-	refused 2 'knee.conf:3: .*needs the rate `down`' knee daemon --check --config knee.conf
-	printf '%s\n' 'down = 45mbit' 'framing = docsis' 'fair.target = 5ms' >>knee.conf
+	printf '%s\n' '[controllers]' 'load = none' '[shape wan]' 'up = 9mbit' 'down = 45mbit' 'framing = docsis' 'fair.target = 5ms' >knee.conf
 	start_daemon router --config knee.conf
 	status_is router '.faults == [] and [.markers[] | .shaped, (.params | .rate, .source, .overhead, .target)] ==
 		[true, 9e6, "address", 4, 0.005, true, 45e6, "destination", 4, 0.005]'

@@ -184,6 +184,16 @@ stock_fair_shapes_both_directions() {
 		! { a tc qdisc show && ip netns exec b tc qdisc show; } | grep -v noqueue
 }
 
+stock_a_line_is_heard() {
+	local program
+	for program in knee knee-clang19; do
+		a $program mark eth0 fair --rate auto --max-rate 2mbit || return
+		transfer 1024000 &
+		until a knee status --json | jq -e '.faults == [] and .lines[0].signal == "tcp"'; do kill -0 $! || return; done
+		wait && a knee unmark eth0 || return
+	done
+}
+
 # Without Accurate ECN it is a classic flow, and `load` says so.
 stock_prague_is_l4s_where_the_kernel_allows() {
 	a knee load prague 2>/tmp/load && a knee mark eth0 dualq --rate 2mbit --shape || return
@@ -254,6 +264,7 @@ check stock_recipe_works_without_a_sysctl
 check stock_all_flows_are_traced knee-clang19
 check stock_rules_choose_and_the_metrics_count
 check stock_fair_shapes_both_directions
+check stock_a_line_is_heard
 check stock_prague_is_l4s_where_the_kernel_allows
 check stock_other_shapers_are_read
 check stock_departure_times_from_fq_are_respected
