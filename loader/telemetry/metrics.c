@@ -148,24 +148,32 @@ void metrics_write_gauge(FILE *out, const char *name, const char *help, u64 valu
 	fprintf(out, "%s %llu\n", name, value);
 }
 
+/* Of all that are at most the bound, which may be infinite. */
+static void put_bucket(FILE *out, const char *name, struct text labels, double bound, u64 count)
+{
+	fprintf(out, "%s_bucket{%s,le=\"%s\"} %llu\n", name, labels.s,
+		isinf(bound) ? "+Inf" : text_format("%g", bound).s, count);
+}
+
+static void put_sum(FILE *out, const char *name, struct text labels, double sum, u64 count)
+{
+	fprintf(out, "%s_sum{%s} %.17g\n%s_count{%s} %llu\n", name, labels.s, sum, name, labels.s,
+		count);
+}
+
 static void put_histogram(FILE *out, enum controller_stats_measure measure,
 			  const struct controller_stats_row *row)
 {
 	const struct controller_stats_histogram *histogram = &row->histograms[measure];
-	const char *name = histograms[measure].name;
 	struct text labels = label("cc", row->name.s);
 	u64 count = 0;
 
-	for (size_t i = 0; i <= CONTROLLER_STATS_BUCKETS; i++) {
-		count += histogram->buckets[i];
-		fprintf(out, "%s_bucket{%s,le=\"%s\"} %llu\n", name, labels.s,
-			i < CONTROLLER_STATS_BUCKETS ?
-				text_format("%g", controller_stats_bounds[measure][i]).s :
-				"+Inf",
-			count);
-	}
-	fprintf(out, "%s_sum{%s} %.17g\n%s_count{%s} %llu\n", name, labels.s, histogram->sum, name,
-		labels.s, count);
+	for (size_t i = 0; i <= CONTROLLER_STATS_BUCKETS; i++)
+		put_bucket(out, histograms[measure].name, labels,
+			   i < CONTROLLER_STATS_BUCKETS ? controller_stats_bounds[measure][i] :
+							  INFINITY,
+			   count += histogram->buckets[i]);
+	put_sum(out, histograms[measure].name, labels, histogram->sum, count);
 }
 
 static void put_controllers(FILE *out, const struct controller_stats *controller_stats)
@@ -232,15 +240,13 @@ static void put_waits(FILE *out, const struct marker_reading *reading,
 	for (u32 i = 0; i < KNEE_WAIT_BUCKETS; i++) {
 		count += queue->waits[i];
 		if (!((i + 1) % (1U << KNEE_WAIT_BITS)))
-			fprintf(out, "%s_bucket{%s,le=\"%s\"} %llu\n", name, labels.s,
-				i + 1 < KNEE_WAIT_BUCKETS ?
-					text_format("%g", clock_seconds(knee_wait_ceiling_ns(i)))
-						.s :
-					"+Inf",
-				count);
+			put_bucket(out, name, labels,
+				   i + 1 < KNEE_WAIT_BUCKETS ?
+					   clock_seconds(knee_wait_ceiling_ns(i)) :
+					   INFINITY,
+				   count);
 	}
-	fprintf(out, "%s_sum{%s} %.15g\n%s_count{%s} %llu\n", name, labels.s, queue->wait_sum_s,
-		name, labels.s, count);
+	put_sum(out, name, labels, queue->wait_sum_s, count);
 }
 
 static void put_overload(FILE *out, size_t family, const struct marker_reading *reading)
