@@ -90,21 +90,6 @@ static int open_parts(struct steering *steering, const struct steering_options *
 	return 0;
 }
 
-static int tick(struct steering *steering, u64 now_ns);
-
-struct steering *steering_open(const struct link *link, const struct steering_options *options)
-{
-	struct steering *steering = memory_zeroed(1, sizeof(*steering));
-
-	steering->links[LINE_UP] = *link;
-	steering->links[LINE_DOWN] = *(options->arrival ?: link);
-	listener_stop(link->index);
-	if (!open_parts(steering, options) && tick(steering, clock_now_ns()) >= 0)
-		return steering;
-	steering_close(steering);
-	return NULL;
-}
-
 static void ping(struct steering *steering, u64 now_ns)
 {
 	const struct line_counts *counts = steering->listener.state->counts;
@@ -202,6 +187,19 @@ static int tick(struct steering *steering, u64 now_ns)
 	}
 	__atomic_store_n(&state->alive_ns, input.now_ns, __ATOMIC_RELAXED);
 	return 0;
+}
+
+struct steering *steering_open(const struct link *link, const struct steering_options *options)
+{
+	struct steering *steering = memory_zeroed(1, sizeof(*steering));
+
+	steering->links[LINE_UP] = *link;
+	steering->links[LINE_DOWN] = *(options->arrival ?: link);
+	listener_stop(link->index);
+	if (!open_parts(steering, options) && tick(steering, clock_now_ns()) >= 0)
+		return steering;
+	steering_close(steering);
+	return NULL;
 }
 
 /* Whoever takes over waits for the silence. */
