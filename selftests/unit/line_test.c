@@ -264,7 +264,7 @@ TEST(a_delay_alone_cannot_take_the_rate_far_down)
 {
 	struct steer steer;
 
-	assert_in_range(steer_for_a_second(&steer, 1, 100, true), 4500000, 5000000);
+	assert_in_range(steer_for_a_second(&steer, 1, 100, true), 3000000, 3400000);
 	assert_int_equal(steer_for_a_second(&steer, 1, 100, false), 10000000);
 	assert_int_equal(steer_for_a_second(&steer, 0.01, 50, true), 10000000);
 }

@@ -8,10 +8,11 @@
  *
  *   a queue    is a q above THRESHOLD and half a packet's time
  *   draining   Between two packets that both met a queue the line was never idle, so C is the rate
- *              between them. R = C (1 - q / (2 L)), and at least C / 2
+ *              between them. R = C (1 - q / (2 L)), and at least C / 3
  *   probing    Without a queue R begins at RESUME C. While the shaper is busy, for a time t so far,
- *              dR/dt = (R GROWTH t / L + RETURN (B - R)+) / L
- *              B is the estimate before the last queue, since most falls are short
+ *              dR/dt = R (GROWTH + V / 16) t / L^2
+ *   variation  V is the part by which C changed at the last queue, or three quarters of the last V
+ *              if that is more. So a steady line is probed gently, and one that jumps is chased
  *   unheard    R = SAFE C
  *
  * Delay alone is not believed, in three ways.
@@ -40,14 +41,15 @@
 #define STEER_SAFE 900U
 #define STEER_LAGGING 900U
 #define STEER_BUSY 800U
-#define STEER_DEEPEST 500U
+#define STEER_DEEPEST 333U
 /* For each loop. GROWTH triples a rate in 24 loops, and passes C with a queue of about THRESHOLD.
  */
 #define STEER_GROWTH 4U
-#define STEER_RETURN 200U
 /* For each least loop. */
 #define STEER_DEEPENING 50U
 
+/* A line that has halved is probed nine times as fast as a steady one. */
+#define STEER_VARIATION_PARTS 16U
 /* Fewer loops would drain more than the queue before that is heard. */
 #define STEER_DRAIN_LOOPS 2U
 /* A line that falls in several steps must not pass for a longer route. */
@@ -76,7 +78,8 @@ enum steer_phase {
 struct steer {
 	u64 rate_bps;	  /* R */
 	u64 estimate_bps; /* C; 0 until the first queue */
-	u64 before_bps;	  /* B */
+	u64 before_bps;	  /* C before the last queue */
+	u64 variation;	  /* V, in thousandths */
 	u64 loop_ns;
 	u64 busy_ns; /* t */
 	u64 floor_ns;
@@ -118,8 +121,7 @@ KNEE_INLINE void steer_resume(struct steer *s, u64 thousandths)
 /* The line carries nearly what has passed without a queue, which may not have been heard yet. */
 KNEE_INLINE void steer_probe(struct steer *s, const struct steer_round *round)
 {
-	u64 return_bps = excess_u64(steer_part(s->before_bps, STEER_RESUME), s->rate_bps);
-	u64 step_bps;
+	u64 growth = STEER_GROWTH + s->variation / STEER_VARIATION_PARTS, step_bps;
 
 	if (s->estimate_bps)
 		s->estimate_bps =
@@ -128,8 +130,7 @@ KNEE_INLINE void steer_probe(struct steer *s, const struct steer_round *round)
 	if (round->load_bps < steer_part(s->rate_bps, STEER_BUSY))
 		return;
 	s->busy_ns = min_u64(s->busy_ns + round->elapsed_ns, 1000 / STEER_GROWTH * s->loop_ns);
-	step_bps = steer_part(s->rate_bps, STEER_GROWTH * s->busy_ns / s->loop_ns) +
-		   steer_part(min_u64(return_bps, s->rate_bps), STEER_RETURN);
+	step_bps = steer_part(s->rate_bps, min_u64(growth * s->busy_ns / s->loop_ns, 1000));
 	s->rate_bps +=
 		steer_part(step_bps, 1000 * min_u64(round->elapsed_ns, s->loop_ns) / s->loop_ns);
 }
@@ -183,6 +184,16 @@ KNEE_INLINE void steer_on_queue(struct steer *s, const struct steer_round *round
 	steer_drain(s, round, line_bps ?: s->estimate_bps, delay_ns);
 }
 
+KNEE_INLINE void steer_end_queue(struct steer *s)
+{
+	u64 lesser_bps = min_u64(s->before_bps, s->estimate_bps);
+	u64 change =
+		lesser_bps ? 1000 - 1000 * lesser_bps / max_u64(s->before_bps, s->estimate_bps) : 0;
+
+	s->variation = max_u64(change, s->variation * 3 / 4);
+	steer_resume(s, STEER_RESUME);
+}
+
 /* If a drain takes the delay below its least, a queue was there before the flows were heard. It was
  * also in their round trips, so the loop is not to be trusted. */
 KNEE_INLINE bool steer_finds_old_queue(struct steer *s, const struct steer_round *round)
@@ -211,7 +222,7 @@ KNEE_INLINE void steer_on_delay(struct steer *s, const struct steer_round *round
 	if (heard_ns > s->floor_ns + steer_threshold_ns(s)) {
 		steer_on_queue(s, round, heard_ns - s->floor_ns);
 	} else if (s->phase == STEER_DRAINS) {
-		steer_resume(s, STEER_RESUME);
+		steer_end_queue(s);
 	} else {
 		s->phase = STEER_PROBING;
 		steer_probe(s, round);
