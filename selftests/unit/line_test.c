@@ -226,6 +226,21 @@ TEST(a_queue_that_was_there_before_it_listened_is_drained)
 	}
 }
 
+TEST(a_fall_at_any_moment_does_not_pass_for_a_longer_route)
+{
+	EACH_WAY(way)
+	{
+		settle(way);
+		for (int fall = 0; fall < 40; fall++) {
+			rig.line_bps = LINE_BPS * 3;
+			rig_run(1 + random_share());
+			rig.line_bps /= 3 + 5 * random_share();
+			rig_run(1.5);
+			assert_int_equal(RIG_STEER->doubts_until_ns, 0);
+		}
+	}
+}
+
 TEST(after_a_short_fade_the_rate_returns_within_a_second)
 {
 	EACH_WAY(way)
@@ -402,6 +417,7 @@ RUN_TESTS(CASE(a_steady_line_is_found_in_five_seconds_and_kept_full_and_short),
 	  CASE(without_timestamps_it_still_follows_a_fall),
 	  CASE(a_load_that_cannot_be_heard_gets_a_safe_rate),
 	  CASE(a_queue_that_was_there_before_it_listened_is_drained),
+	  CASE(a_fall_at_any_moment_does_not_pass_for_a_longer_route),
 	  CASE(after_a_short_fade_the_rate_returns_within_a_second),
 	  CASE(a_delay_alone_cannot_take_the_rate_far_down),
 	  CASE(the_rate_rises_only_while_it_is_used),

@@ -10,7 +10,7 @@
  *   draining   Between two packets that both met a queue the line was never idle, so C is the rate
  *              between them. R = C (1 - q / (2 L)), and at least C / 3
  *   probing    Without a queue R begins at RESUME C. While the shaper is busy, for a time t so far,
- *              dR/dt = R (GROWTH + V / 16) t / L^2
+ *              dR/dt = R (GROWTH + V / 32) t / L^2
  *   variation  V is the part by which C changed at the last queue, or three quarters of the last V
  *              if that is more. So a steady line is probed gently, and one that jumps is chased
  *   unheard    R = SAFE C
@@ -48,10 +48,12 @@
 /* For each least loop. */
 #define STEER_DEEPENING 50U
 
-/* A line that has halved is probed nine times as fast as a steady one. */
-#define STEER_VARIATION_PARTS 16U
+/* A line that has halved is probed five times as fast as a steady one. */
+#define STEER_VARIATION_PARTS 32U
 /* Fewer loops would drain more than the queue before that is heard. */
 #define STEER_DRAIN_LOOPS 2U
+/* A change takes a loop to arrive, and a rate is measured over up to two. */
+#define STEER_SETTLED_LOOPS 3U
 /* A line that falls in several steps must not pass for a longer route. */
 #define STEER_CURE_LOOPS 8U
 #define STEER_DOUBT_NS (10 * NS_PER_S)
@@ -135,18 +137,20 @@ KNEE_INLINE void steer_probe(struct steer *s, const struct steer_round *round)
 		steer_part(step_bps, 1000 * min_u64(round->elapsed_ns, s->loop_ns) / s->loop_ns);
 }
 
-/* While a queue drains, the line carries more than the shaper. */
+/* While a queue drains, the line carries more than the shaper. At first that could also be the
+ * shaper's earlier rate, so it must be nearer to the estimate than to this one. */
 KNEE_INLINE void steer_drain(struct steer *s, const struct steer_round *round, u64 line_bps,
 			     u64 delay_ns)
 {
 	u64 part = excess_u64(1000, 1000 * delay_ns / (STEER_DRAIN_LOOPS * s->loop_ns));
-	bool drains = 2 * line_bps > s->rate_bps + s->estimate_bps;
+	bool drains = 2 * line_bps > s->rate_bps + s->estimate_bps ||
+		      (s->uncured_ns > STEER_SETTLED_LOOPS * s->loop_ns &&
+		       steer_part(line_bps, STEER_LAGGING) > s->rate_bps);
 
 	if (drains || line_bps < steer_part(s->rate_bps, STEER_LAGGING))
 		s->estimate_bps = line_bps;
 	s->rate_bps = steer_part(s->estimate_bps, max_u64(part, STEER_DEEPEST));
-	s->uncured_ns = drains ? excess_u64(s->uncured_ns, round->elapsed_ns) :
-				 s->uncured_ns + round->elapsed_ns;
+	s->uncured_ns = drains ? 0 : s->uncured_ns + round->elapsed_ns;
 	if (s->uncured_ns <= STEER_CURE_LOOPS * s->loop_ns)
 		return;
 	s->floor_ns += delay_ns;
