@@ -129,6 +129,16 @@ TEST(packets_skip_the_round_only_while_they_keep_to_the_links_rate)
 	}
 }
 
+TEST(a_flow_whose_queue_overflowed_passes_again_once_the_link_is_idle)
+{
+	struct sender flood[] = { { 1, 1, 3000, .ecn = KNEE_ECT_0 } };
+
+	RUN(true, flood);
+	flood->ecn = KNEE_NOT_ECT;
+	assert_int_equal(rig_offer(21 * NS_PER_S, flood, 0, 0), FAIR_DROP_OVERFLOW);
+	assert_int_equal(rig_offer(22 * NS_PER_S, flood, 0, 0), FAIR_PASS);
+}
+
 /* The flood holds all of its source's queues, and the new packets are too long to go first. */
 TEST(a_flow_with_nothing_queued_is_not_judged_by_a_queue_that_it_shares)
 {
@@ -295,6 +305,7 @@ RUN_TESTS(CASE(floods_get_max_min_shares_and_a_flow_within_its_own_is_left_alone
 	  CASE(only_a_few_of_many_new_sources_go_first_at_once),
 	  CASE(packets_skip_the_round_only_while_they_keep_to_the_links_rate),
 	  CASE(a_flow_with_nothing_queued_is_not_judged_by_a_queue_that_it_shares),
+	  CASE(a_flow_whose_queue_overflowed_passes_again_once_the_link_is_idle),
 	  CASE(no_packet_overtakes_its_own_flow),
 	  CASE(an_ingress_counts_its_drops_but_leaves_a_flood_three_quarters),
 	  CASE(an_l4s_flow_is_marked_as_soon_as_it_finds_a_queue),

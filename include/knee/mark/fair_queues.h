@@ -285,8 +285,10 @@ KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s, const struct fair
 	s->path = FAIR_FIRST_ON_LINK;
 	s->finds_idle = fair_finds_idle(s, p->link.rate_bps);
 	FAIR_STEP_DONE();
-	if (s->finds_idle)
+	if (s->finds_idle) {
+		flow->path = FAIR_FIRST_ON_LINK;
 		return;
+	}
 	queued = fair_has_queued(s, s->flow.index);
 	if (!queued &&
 	    fair_goes_first(s, FAIR_LINK_ROUND, FAIR_AT(s->sources, s->source.index)->finish_bytes))
