@@ -372,7 +372,8 @@ void instance_read_settings(const struct instance *instance, struct settings *se
 	for (const struct param *param = instance->algorithm->params; param->name; param++) {
 		u64 value = instance->control->params[param->index];
 
-		if (value != param->initial || param->automatic)
+		/* An earlier build has 0 in the place of a later parameter. */
+		if ((value != param->initial || param->automatic) && param_allows(param, value))
 			settings_put(settings, instance->algorithm, param->name, value);
 	}
 }

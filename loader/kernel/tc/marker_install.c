@@ -53,6 +53,8 @@ int marker_tune(const struct marker *marker, const struct settings *given)
 	end_auto(instance->algorithm, given, &settings);
 	instance_read_settings(instance, &all);
 	settings_merge(&all, &settings);
+	if (settings_are_auto(&all, instance->algorithm) && !instance_is_current(instance))
+		return fail("its marker is another build's; use `knee mark` with `--rate auto`");
 	if (settings_are_auto(&all, instance->algorithm) && !marker_wants_queues(marker))
 		return fail("only a shaper can find its rate; use `knee mark` with `--rate auto`");
 	if (settings_check_rates(&all, instance->algorithm) ||
@@ -228,6 +230,25 @@ static int create(const struct algorithm *algorithm, const struct settings *sett
 	return status;
 }
 
+/* Whatever steers the marker that goes must leave the new one's queues alone. */
+static int replace(const struct algorithm *algorithm, const struct settings *settings,
+		   struct marker_options options, const struct egress *egress,
+		   struct marker *marker)
+{
+	struct instance earlier = marker->instance;
+	u64 *is_auto = marker_is_auto(marker) ? &earlier.control->params[KNEE_AUTO_PARAM] : NULL;
+	int status;
+
+	marker->instance.control = NULL;
+	if (is_auto)
+		__atomic_store_n(is_auto, false, __ATOMIC_SEQ_CST);
+	status = create(algorithm, settings, options, egress, marker);
+	if (is_auto && status)
+		*is_auto = true;
+	instance_close(&earlier);
+	return status;
+}
+
 static int attach(const struct link *link, const struct algorithm *algorithm,
 		  const struct settings *settings, struct marker_options options,
 		  struct marker *marker)
@@ -253,8 +274,7 @@ static int attach(const struct link *link, const struct algorithm *algorithm,
 	}
 	if (same)
 		options.owner = marker->instance.control->identity.owner;
-	marker_close(marker);
-	return create(algorithm, &all, options, &egress, marker);
+	return replace(algorithm, &all, options, &egress, marker);
 }
 
 /* Changing the root qdisc loses what it holds, so that is not begun if the filter cannot follow. */
