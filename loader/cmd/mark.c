@@ -14,7 +14,9 @@ static int change(void)
 		return fail_within("cannot mark %.40s", interface);
 	if (marking_apply(&marking, &link))
 		return -1;
-	return markers_are_auto(&link) ? marking_listen(&link, &marking.pinged) : 0;
+	return markers_are_auto(&link) ?
+		       marking_listen(&link, marking.pinged.count ? &marking.pinged : NULL) :
+		       0;
 }
 
 static int run(void)

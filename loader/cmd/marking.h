@@ -42,7 +42,8 @@ int marking_prepare(struct marking *marking);
 /* Tells the user of each program as it is done. An ingress that it has made goes again on failure.
  */
 int marking_apply(const struct marking *marking, const struct link *link);
-/* Leaves a process that listens to the interface, and steers what is under `auto`. */
+/* Leaves a process that listens to the interface, and steers what is under `auto`. With NULL it
+ * pings the hosts that the last one did. */
 int marking_listen(const struct link *link, const struct ping_hosts *pinged);
 /* Whether the marker is to find its own rate. */
 bool marking_is_auto(const struct marking *marking);

@@ -10,6 +10,11 @@
 static struct settings settings;
 static const char *interface;
 static bool ingress;
+/* The interfaces whose rate has become auto. */
+static struct {
+	int *items;
+	size_t count;
+} steered;
 
 struct targets {
 	struct instance *items;
@@ -54,14 +59,22 @@ static bool is_chosen(const struct markers *markers, const struct marker *marker
 
 static int tune(const struct marker *marker)
 {
-	struct link link;
-
 	if (marker_tune(marker, &settings))
 		return -1;
-	if (!settings_are_auto(&settings, marker->instance.algorithm))
-		return 0;
-	return netlink_link_by_index(marker->link.ingress_of ?: marker->link.index, &link) ?:
-		       marking_listen(&link, &(struct ping_hosts){});
+	if (settings_are_auto(&settings, marker->instance.algorithm))
+		*LIST_ADD(&steered) = marker->link.ingress_of ?: marker->link.index;
+	return 0;
+}
+
+/* Last, since a process keeps all that is mapped when it begins. */
+static int start_steering(void)
+{
+	struct link link;
+
+	LIST_EACH(ifindex, steered)
+		if (netlink_link_by_index(*ifindex, &link) || marking_listen(&link, NULL))
+			return -1;
+	return 0;
 }
 
 /* Every setting must have somewhere to go before any is made. */
@@ -107,7 +120,7 @@ static int change(void)
 			 apply(&controllers, &markers, link.index);
 	controllers_close(&controllers);
 	markers_close(&markers);
-	return status;
+	return start_steering() ?: status;
 }
 
 static int run(void)

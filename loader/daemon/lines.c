@@ -55,7 +55,14 @@ static bool is_shaped(const struct link *link)
 	return queues_are_on(link) || ingress_find(link, &side) > 0;
 }
 
-/* One that a command has started in the daemon's place is left to work. */
+static bool pings(const struct line_state *state, const struct ping_hosts *hosts)
+{
+	return state && state->pinged_count == hosts->count &&
+	       !memcmp(state->pinged, hosts->addresses, sizeof(state->pinged));
+}
+
+/* One that a command has started in the daemon's place is left to work, if it pings the same hosts.
+ */
 static void start_if_missing(const struct config *config, const struct if_nameindex *name,
 			     struct line_threads *threads, struct journal *journal)
 {
@@ -70,7 +77,7 @@ static void start_if_missing(const struct config *config, const struct if_namein
 	    netlink_link_by_index((int)name->if_index, &line.link) || !is_shaped(&line.link))
 		return;
 	line_states_scan(&states);
-	running = line_states_find(&states, line.link.index);
+	running = pings(line_states_find(&states, line.link.index), &line.pinged);
 	line_states_close(&states);
 	if (running)
 		return;

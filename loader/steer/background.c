@@ -10,10 +10,13 @@
 #include <unistd.h>
 
 #include "base/stop.h"
+#include "kernel/host/netns.h"
 #include "kernel/line/listener.h"
 
 #define ANSWER_FD 3
 #define ANSWER_READY "+"
+
+static struct text named_netns;
 
 static void *run_thread(void *steering)
 {
@@ -51,11 +54,17 @@ static void keep_pinged(const struct link *link, struct ping_hosts *pinged)
 
 	line_states_scan(&all);
 	last = line_states_find(&all, link->index);
-	if (last && !pinged->count && last->pinged_count <= LINE_MOST_PINGED) {
+	if (last && last->pinged_count <= LINE_MOST_PINGED) {
 		pinged->count = last->pinged_count;
 		memcpy(pinged->addresses, last->pinged, sizeof(pinged->addresses));
 	}
 	line_states_close(&all);
+}
+
+/* The process would keep a namespace that has been deleted, with all of its interfaces. */
+static bool has_lost_name(void)
+{
+	return *named_netns.s && access(named_netns.s, F_OK) && errno == ENOENT;
 }
 
 /* It must hold no terminal, pipe, lock or folder of its caller's. */
@@ -80,19 +89,23 @@ static void leave_caller(int answer)
 static _Noreturn void run_process(const struct link *link, const struct ping_hosts *pinged,
 				  int answer)
 {
-	struct steering_options options = { *pinged };
+	struct steering_options options = {};
 	struct steering *steering;
 	const char *text;
 
 	leave_caller(answer);
-	keep_pinged(link, &options.pinged);
+	if (pinged)
+		options.pinged = *pinged;
+	else
+		keep_pinged(link, &options.pinged);
+	named_netns = netns_find_name();
 	steering = steering_open(link, &options);
 	text = steering ? ANSWER_READY : error_text();
 	send(ANSWER_FD, text, strlen(text), MSG_NOSIGNAL);
 	close(ANSWER_FD);
 	malloc_trim(0);
 	if (steering)
-		steering_run(steering, NULL);
+		steering_run(steering, has_lost_name);
 	steering_close(steering);
 	_exit(0);
 }

@@ -18,7 +18,7 @@ int steering_thread_start(struct steering_thread *thread, const struct link *lin
 /* Does nothing to one that was not started. */
 void steering_thread_stop(struct steering_thread *thread);
 
-/* Returns once the process is at work. Without hosts to ping it keeps those of the last one. The
+/* Returns once the process is at work. With NULL it pings the hosts that the last one did. The
  * caller must have no other thread. */
 int steering_detach(const struct link *link, const struct ping_hosts *pinged);
 

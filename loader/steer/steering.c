@@ -101,7 +101,7 @@ static void ping(struct steering *steering, u64 now_ns)
 
 		if (heard)
 			hearing_take_ping(&direction->hearing, witnesses[i]);
-		if (direction->shaper.present && hearing_wants_ping(&direction->hearing))
+		if (direction->shaper.steered && hearing_wants_ping(&direction->hearing))
 			pinger_send(&steering->pinger, now_ns, counts);
 	}
 }
@@ -146,7 +146,7 @@ static void report_round(const struct direction *direction, const struct steer_r
 }
 
 /* Where someone else has set the rate, the law begins again from that. */
-static int follow(struct direction *direction, const struct hearing_input *input,
+static int follow(struct direction *direction, struct hearing_input input,
 		  struct line_report *report)
 {
 	struct line_shaper *shaper = &direction->shaper;
@@ -154,9 +154,10 @@ static int follow(struct direction *direction, const struct hearing_input *input
 	int status = 0;
 
 	line_shaper_read(shaper);
+	input.can_ping &= shaper->steered;
 	if (shaper->present && (shaper->rate_bps != direction->set_bps || !shaper->steered))
 		steer_start(&direction->steer, shaper->rate_bps);
-	if (hearing_poll(&direction->hearing, input, &direction->steer, &round)) {
+	if (hearing_poll(&direction->hearing, &input, &direction->steer, &round)) {
 		if (shaper->steered)
 			status = steer(direction, &round);
 		round.sure &= direction->hearing.signal != LINE_SHORTFALL;
@@ -180,7 +181,7 @@ static int tick(struct steering *steering, u64 now_ns)
 	ping(steering, now_ns);
 	input.now_ns = clock_now_ns();
 	for (enum line_direction i = 0; i < LINE_DIRECTIONS; i++) {
-		if (follow(&steering->directions[i], &input, &state->reports[i]))
+		if (follow(&steering->directions[i], input, &state->reports[i]))
 			return -1;
 		state->overhead_bytes[i] = steering->directions[i].shaper.overhead_bytes;
 		state->framing[i] = steering->directions[i].shaper.framing;
@@ -189,10 +190,24 @@ static int tick(struct steering *steering, u64 now_ns)
 	return 0;
 }
 
+/* Before it stops another, which may still have to give them their bandwidth back. */
+static int check_cakes(const struct steering_options *options)
+{
+	for (enum line_direction i = 0; i < LINE_DIRECTIONS; i++)
+		if (options->cakes[i] &&
+		    line_shaper_take_cake(&(struct line_shaper){}, options->cakes[i],
+					  options->cake_limits[i]))
+			return -1;
+	return 0;
+}
+
 struct steering *steering_open(const struct link *link, const struct steering_options *options)
 {
-	struct steering *steering = memory_zeroed(1, sizeof(*steering));
+	struct steering *steering;
 
+	if (check_cakes(options))
+		return NULL;
+	steering = memory_zeroed(1, sizeof(*steering));
 	steering->links[LINE_UP] = *link;
 	steering->links[LINE_DOWN] = *(options->arrival ?: link);
 	listener_stop(link->index);

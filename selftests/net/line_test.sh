@@ -111,12 +111,18 @@ test_a_load_that_cannot_be_heard_is_named_and_only_then_are_hosts_pinged() {
 	same "$(pings_at_server)" 0
 	run_home 0 100 ann:udp,size=1200,rate=1000000 &
 	await line_is up '.signal == "ping"'
-	on router knee unmark wan 2>/dev/null
 	on router knee shape wan --max-up 8mbit 2>/dev/null
 	await line_is up '.signal == "none" and .delay_ms == null and .rate_bps == 8e6 and (.advice | contains("--ping"))'
 	open_screen 80 24 "ip netns exec $prefix-router $CHECKED top"
 	see 'wan up +auto rate 8.00M +estimate - +delay unheard'
 	see 'cannot hear the delay of what wan sends'
+}
+
+test_steering_ends_with_the_name_of_its_namespace() {
+	make_stock_path
+	on router knee shape out 2>/dev/null
+	ip netns del "$prefix-router"
+	await no_programs
 }
 
 test_auto_refuses_what_it_cannot_do() {

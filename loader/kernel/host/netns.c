@@ -6,6 +6,7 @@
 #include <glob.h>
 #include <sched.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -114,4 +115,24 @@ int netns_visit_all(int (*visit)(u32 inode, void *context), void *context)
 	globfree(&paths);
 	free(seen.items);
 	return status;
+}
+
+struct text netns_find_name(void)
+{
+	struct text name = {};
+	glob_t paths;
+
+	if (glob("/run/netns/*", 0, NULL, &paths))
+		return name;
+	for (size_t i = 0; i < paths.gl_pathc && !*name.s; i++) {
+		int netns = open(paths.gl_pathv[i], O_RDONLY | O_CLOEXEC);
+
+		if (netns >= 0 && netns_is_current(netns) &&
+		    strlen(paths.gl_pathv[i]) < sizeof(name.s))
+			name = text_format("%s", paths.gl_pathv[i]);
+		if (netns >= 0)
+			close(netns);
+	}
+	globfree(&paths);
+	return name;
 }

@@ -3,6 +3,7 @@
 #ifndef KNEE_KERNEL_HOST_NETNS_H
 #define KNEE_KERNEL_HOST_NETNS_H
 
+#include "base/text.h"
 #include "knee/types.h"
 
 /* Returns a descriptor for a new namespace; the caller stays where it is. */
@@ -27,6 +28,8 @@ void netns_leave(int way_back);
  * that have gone, or may not be entered, are passed over. */
 int netns_visit_all(int (*visit)(u32 inode, void *context), void *context);
 
+/* The path that `ip netns` has for the calling thread's, or an empty one. */
+struct text netns_find_name(void);
 u32 netns_inode(int netns);
 bool netns_is_current(int netns);
 
