@@ -55,7 +55,7 @@ long_guest_test_steer_changes_a_users_cakes_and_gives_them_back() {
 	before=$(on router tc qdisc show | grep cake)
 	ip netns exec "$prefix-router" knee steer wan --up-cake wan --down-cake ifb 2>steer.txt &
 	steering=$!
-	await has steer.txt steering
+	await grep -q steering steer.txt
 	(run_line up cubic 3 3 3000)
 	expect line.json '.share >= 0.92 and .p95_ms <= 6 * .packet_ms'
 	line_is up '.cake and (.estimate_bps | near(3e6; 4.5e5))'
@@ -149,7 +149,7 @@ test_the_daemon_steers_a_line_and_its_metrics_show_it() {
 	await line_is up '.estimate_bps != null and .rate_bps < 2e7'
 	await metric_above router 'knee_line_estimate_bytes_per_second{interface="wan",direction="up"}' 0
 	kill -HUP "$daemon"
-	await has daemon.log reloaded
+	await grep -q reloaded daemon.log
 	line_is up '.auto and .estimate_bps != null'
 	echo 'up = 5mbit' >>knee.conf
 	kill -HUP "$daemon"
