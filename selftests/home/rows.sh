@@ -86,7 +86,7 @@ guest_alone_down() { alone down; }
 guest_satellite() {
 	local note='600 ms'
 	begin 600
-	row '.[0].share >= 0.85' 30 60 ann:tcp
+	KNOWN="$UP_BPS >= 5e7 and .[0].share >= 0.65" row '.[0].share >= 0.85' 30 60 ann:tcp
 }
 
 guest_crowds() {

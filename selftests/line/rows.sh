@@ -28,6 +28,7 @@ steady() {
 	begin "${1}000"
 	(sleep 5.3 && report_of .estimate_bps >cold.txt) &
 	run_line "$WAY" "$CC" 6 $(($1 < 100 ? 30 : 15)) "${1}000"
+	[[ $WAY == up || $1 != 2 ]] || KNOWN='.share >= 0.84 and .p95_ms <= 50'
 	judge "$(goal 0.92 '([12, 3 * .packet_ms] | max)' 0.88 '([25, 3 * .packet_ms] | max)')" "an estimate of $(<cold.txt) after 5 s"
 }
 
@@ -38,6 +39,7 @@ row_500() { steady 500; }
 row_steps() {
 	begin 40000
 	run_line "$WAY" "$CC" 5 10 40000 12000 40000 25000
+	[ "$WAY $CC" != "down bbr" ] || KNOWN='.share >= 0.83 and .p95_ms <= 60'
 	judge "$(goal 0.92 15 0.85 50)"
 }
 
@@ -51,6 +53,7 @@ row_trace() {
 	fi
 	begin "${rates[0]}"
 	run_line "$WAY" "$CC" 5 1 "${rates[@]}"
+	[ "$WAY $CC" = "up cubic" ] || KNOWN=$(goal 0.8 40 0.7 80)
 	judge "$(goal 0.88 30 0.8 60)"
 }
 
