@@ -76,6 +76,9 @@ that follows it.
 	built-in *cellular* or *wifi*. A CSV's times may be dates. Its units stand in the cells or in
 	a header such as "time_ms,rate (kB/s)", and an unknown unit is refused.
 
+*shaper*, *shaper_side*
+	A rate or *auto* moves the marker to a host, where it shapes (none): the *sender* (the default) or the *receiver*.
+
 *reverse_rate*, *qdisc*
 	A slower way back (none), and the queue: *fifo* (the default), *fq_codel* or *cake*.
 

@@ -52,16 +52,23 @@ which lists all its options, and *-v*, which adds libbpf's log. *--version* name
 	Unregister controllers. Open connections keep theirs. With no name, remove all of them, the
 	daemon's rules, and what a killed *exec* left.
 
-*knee shape* _iface_ *--up* _rate_ *--down* _rate_ [*--framing* _kind_] [*--overhead* _bytes_] [*--set* fair._name_=_value_]...
+*knee shape* _iface_ [*--up* _rate_] [*--down* _rate_] [*--ping* _address_,...] [*--framing* _kind_] [*--overhead* _bytes_] [*--set* fair._name_=_value_]...
 	Share a router's line fairly among the hosts inside, in both directions, with short queues.
 	Name the interface that faces the Internet, and about 5% less than the line carries. The
 	framing is atm for ADSL, ptm for VDSL, or docsis for cable. *knee unmark* undoes it.
+	A rate that is left out is *auto*: a process finds it from the delay of the traffic, between
+	*--min-up* and *--max-up*, or *--min-down* and *--max-down*. It pings the hosts of *--ping* only under a
+	load that it cannot hear.
+
+*knee steer* _iface_ [*--up-cake* _device_] [*--down-cake* _device_]
+	Do the same with the bandwidth of your own cakes, until Ctrl-C gives it back.
 
 *knee mark* _iface_ _marker_ [*--rate* _rate_] [*--shape*] [*--ingress*] [*--framing* _kind_] [*--overhead* _bytes_] [*--set* _owner_._name_=_value_]...
 	Put a marker on an interface's egress, in place of any other of knee's. guard, quench, heed
 	and echo stand beside a marker; join names as in vq+guard. Without *--rate*, the rate is
 	that of the interface's shaper, or else the link's speed. *--shape* installs a queue at that
 	rate, and *--ingress* marks and shapes what the interface receives. fair suits any traffic.
+	fair and dualq take *--rate auto*, with *--min-rate*, *--max-rate* and *--ping*.
 
 *knee unmark* _iface_ [_marker_] [*--ingress*]
 	Take that program off, or all of knee's, with knee's queues.

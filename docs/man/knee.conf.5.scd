@@ -40,7 +40,13 @@ Both directions of the interface that faces the Internet, as *knee shape* sets t
 *framing*, *overhead* and the parameters of fair.
 
 *up* = _rate_, *down* = _rate_
-	What it may send, and what it may receive.
+	What it may send, and what it may receive. By default each is *auto*, and is found from the traffic.
+
+*min_up*, *max_up*, *min_down*, *max_down* = _rate_
+	The limits of *auto* (256kbit and 10gbit).
+
+*ping* = _address_, ...
+	Hosts to ping under a load whose delay cannot be heard.
 
 ## [interface NAME]
 
@@ -52,6 +58,7 @@ with \* and ?. An interface takes the section with its own name, or else the fir
 
 *rate* = _rate_
 	The link's rate. By default it is that of the interface's shaper, or else the link's speed.
+	With *auto*, fair and dualq find it, and take the keys *min_rate*, *max_rate* and *ping*.
 
 *overhead* = _size_
 	The bytes that the link adds to each packet, as in 38.
