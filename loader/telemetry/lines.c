@@ -12,7 +12,7 @@ struct line_samples lines_read(void)
 
 	line_states_scan(&states);
 	for (size_t i = 0; i < states.count; i++) {
-		const struct line_state *state = states.items[i];
+		const struct line_state *state = states.items[i].state;
 
 		for (enum line_direction at = 0; at < LINE_DIRECTIONS; at++) {
 			struct line_sample line = { {},

@@ -94,7 +94,7 @@ test_steering_outlives_the_command_and_its_death_is_a_fault() {
 	line_is up ".pid != $first"
 	kill -9 "$(jq '.lines[0].pid' status.json)"
 	await status_is router '.lines == [] and [.faults[].kind] == ["not_steered", "not_steered"] and all(.markers[]; .shaped)'
-	on ann ping -c 1 -W 20 $server >/dev/null
+	on ann ping -c 1 -W 20 "$server" >/dev/null
 	on router "$CHECKED" mark wan dualq --rate auto 2>/dev/null
 	status_is router '.faults == [] and (.lines | length) == 2'
 	on router "$CHECKED" set --dev wan dualq.rate=7mbit

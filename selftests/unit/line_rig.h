@@ -111,11 +111,11 @@ static void rig_listen(const struct packet *packet, enum line_direction directio
 					  true,		 !flow->untimed };
 	struct timing_sample sample;
 
-	counts->bulk += is_data * FULL;
+	counts->bulk += is_data ? FULL : 0;
 	if (rig.deaf)
 		return;
-	counts->tcp += is_data * FULL;
-	counts->timed += (is_data && (direction == LINE_UP || !flow->untimed)) * FULL;
+	counts->tcp += is_data ? FULL : 0;
+	counts->timed += is_data && (direction == LINE_UP || !flow->untimed) ? FULL : 0;
 	if (direction == LINE_UP && !flow->timing.hash)
 		timing_start(&flow->timing, packet->flow + 1, &segment);
 	if (direction == LINE_UP) {
@@ -133,8 +133,8 @@ static void rig_shape(struct packet packet)
 
 	for (u32 i = 0; i < FLOWS; i++)
 		queue.wait_ns +=
-			min_u32(pipe_length(&rig.flows[i].shaper) * FULL, queue.backlog_bytes) * 8 *
-			NS_PER_S / RIG_STEER->rate_bps;
+			min_u32(pipe_length(&rig.flows[i].shaper) * FULL, queue.backlog_bytes) *
+			8ULL * NS_PER_S / RIG_STEER->rate_bps;
 	packet.marked |= flow_signal_on_arrival(&flow->signal, &queue, 3 * NS_PER_MS, FULL);
 	pipe_put(&flow->shaper, packet, 0);
 }

@@ -42,7 +42,7 @@ TEST(a_steady_line_is_found_in_five_seconds_and_kept_full_and_short)
 {
 	EACH_WAY(way)
 	{
-		for (double bps = 30e6; bps < 200e6; bps *= 5) {
+		for (int bps = 30000000; bps < 200000000; bps *= 5) {
 			rig_start(way, bps);
 			rig_run(5);
 			assert_near(RIG_STEER->estimate_bps, bps, 0.15 * bps);
@@ -132,10 +132,10 @@ TEST(it_is_back_soon_after_an_outage)
 {
 	EACH_WAY(way)
 	{
-		for (double seconds = 0.1; seconds < 10; seconds *= 4) {
+		for (int ms = 100; ms < 10000; ms *= 4) {
 			settle(way);
 			rig.line_bps = 0;
-			rig_run(seconds);
+			rig_run(ms / 1e3);
 			rig.line_bps = LINE_BPS;
 			rig_run(2);
 			assert_true(RIG_STEER->rate_bps > 0.7 * LINE_BPS);

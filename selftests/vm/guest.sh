@@ -185,7 +185,6 @@ stock_fair_shapes_both_directions() {
 }
 
 stock_a_line_is_heard() {
-	local program
 	for program in knee knee-clang19; do
 		a $program mark eth0 fair --rate auto --max-rate 2mbit || return
 		transfer 1024000 &

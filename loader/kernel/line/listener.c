@@ -114,7 +114,7 @@ void line_states_scan(struct line_states *all)
 
 		close(fd);
 		if (state != MAP_FAILED && state->netns == netns)
-			*LIST_ADD(all) = state;
+			LIST_ADD(all)->state = state;
 		else if (state != MAP_FAILED)
 			munmap(state, sizeof(*state));
 	}
@@ -123,7 +123,7 @@ void line_states_scan(struct line_states *all)
 void line_states_close(struct line_states *all)
 {
 	for (size_t i = 0; i < all->count; i++)
-		munmap(all->items[i], sizeof(struct line_state));
+		munmap(all->items[i].state, sizeof(struct line_state));
 	free(all->items);
 	*all = (struct line_states){};
 }
@@ -143,8 +143,8 @@ static bool is_alive(const struct line_state *state)
 struct line_state *line_states_find(const struct line_states *all, int ifindex)
 {
 	for (size_t i = 0; i < all->count; i++)
-		if (serves(all->items[i], ifindex) && is_alive(all->items[i]))
-			return all->items[i];
+		if (serves(all->items[i].state, ifindex) && is_alive(all->items[i].state))
+			return all->items[i].state;
 	return NULL;
 }
 
@@ -154,8 +154,8 @@ void listener_stop(int ifindex)
 
 	line_states_scan(&all);
 	for (size_t i = 0; i < all.count; i++)
-		if (serves(all.items[i], ifindex))
-			__atomic_store_n(&all.items[i]->stop, 1, __ATOMIC_RELAXED);
+		if (serves(all.items[i].state, ifindex))
+			__atomic_store_n(&all.items[i].state->stop, 1, __ATOMIC_RELAXED);
 	while (line_states_find(&all, ifindex))
 		clock_sleep(STOP_POLL_NS);
 	line_states_close(&all);

@@ -26,7 +26,9 @@ void listener_close(struct listener *listener);
 
 /* The states of this namespace's listeners, by any process. */
 struct line_states {
-	struct line_state **items;
+	struct line_mapping {
+		struct line_state *state;
+	} * items;
 	size_t count;
 };
 
