@@ -49,6 +49,7 @@ struct queue {
 static struct faults {
 	long loss, ack_loss, reorder, mark, clear; /* percent of packets */
 	long reorder_next, mark_next;		   /* so many packets, from now */
+	long mark_held;				   /* so many, from the head of the queue */
 	long late_ms;				   /* how long a reordered packet is kept */
 	long ect1_loss;				   /* percent of ECT(1) packets */
 	long freeze;				   /* while set, data waits */
@@ -209,8 +210,12 @@ static long long deliver(struct queue *queue, long long wake_us)
 	struct packet *packet;
 
 	while ((packet = queue->head) && packet->due_us <= now_us) {
-		if (queue == &backward)
+		if (queue == &backward) {
 			count_ack(tcp_of(packet));
+		} else if (IPTOS_ECN(packet->ip.tos) && take_one(&faults.mark_held)) {
+			set_ecn(packet, IPTOS_ECN_CE);
+			counts.marked++;
+		}
 		if (write(queue->fd, packet->bytes, (size_t)packet->size) < 0)
 			err(1, "cannot deliver a packet");
 		queue->head = packet->next;
@@ -230,6 +235,7 @@ static long *fault_named(const char *name)
 		{ "late_ms", &faults.late_ms },	    { "mark", &faults.mark },
 		{ "mark_next", &faults.mark_next }, { "clear", &faults.clear },
 		{ "freeze", &faults.freeze },	    { "ect1_loss", &faults.ect1_loss },
+		{ "mark_held", &faults.mark_held },
 	};
 
 	for (size_t i = 0; i < sizeof(table) / sizeof(table[0]); i++)

@@ -119,7 +119,8 @@ spurious() {
 		order reorder_next=1 late_ms=$((rtt_ms / 2)) "mark_next=$2"
 	else
 		timeouts=$(on "$sender" nstat -asz TcpExtTCPTimeouts)
-		order freeze=1 "mark_next=$2"
+		# The first ACK ends the episode, so its packet must have the mark.
+		order freeze=1 "mark_held=$2"
 		await timed_out_since "$timeouts"
 		order freeze=0
 	fi
