@@ -16,12 +16,18 @@ pings_at_server() {
 	on server awk '$1 == "Icmp:" && !at { for (at = 1; $at != "InEchos"; at++); next } $1 == "Icmp:" { print $at }' /proc/net/snmp
 }
 
+# A hundred pings are too few for a 95th percentile. Unshaped, their median would be seconds.
+fills_uplink() {
+	run_line up cubic 5 5 3000
+	expect line.json '.share >= 0.92'
+	expect home.json '.[1].median_ms <= 12'
+}
+
 guest_test_shape_finds_both_rates_of_a_line() {
 	make_line up 3000
 	set_line down 5000
 	on router knee shape wan 2>/dev/null
-	run_line up cubic 3 3 3000
-	expect line.json '.share >= 0.92 and .p95_ms <= 3 * .packet_ms'
+	fills_uplink
 	run_home 0 3 ann:tcp,down,flows=2
 	status_is router '[.lines[].estimate_bps] | (.[0] | near(3e6; 4.5e5)) and (.[1] | near(5e6; 7.5e5))'
 	same "$(pings_at_server)" 0
@@ -56,8 +62,7 @@ long_guest_test_steer_changes_a_users_cakes_and_gives_them_back() {
 	ip netns exec "$prefix-router" knee steer wan --up-cake wan --down-cake ifb 2>steer.txt &
 	steering=$!
 	await grep -q steering steer.txt
-	(run_line up cubic 3 3 3000)
-	expect line.json '.share >= 0.92 and .p95_ms <= 6 * .packet_ms'
+	(fills_uplink)
 	line_is up '.cake and (.estimate_bps | near(3e6; 4.5e5))'
 	kill $steering
 	wait $steering
