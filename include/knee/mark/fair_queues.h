@@ -5,15 +5,16 @@
  * backlog, which the including file reads in fair_read_backlog. It also defines FAIR_TREE.
  *
  * Order.   A flow with packets queued follows them. Any other may take any queue.
- * Idle.    A packet that the shaper would send at once joins no round, which saves half of the
- * work. Shares.  A source takes the first slot that is idle, and a flow the first such leaf in it.
- * Where none is, they share one, in turn. A flow with nothing queued finds no backlog, so the
- * others there cannot starve it. Wait.    A backlog b takes b t / d, where its leaf has sent d
- * bytes in the last t of being busy. Sparse.  The link and each slot have a queue that goes before
- * their round. A round's virtual time V is the most bytes that one of its queues can have had, and
- * a source's or flow's finish is F = max(F, V) + bytes, as in start-time fair queueing. A packet
- * goes first if F <= V + quantum, so that it is within this round's share. No more bytes go first
- * than the round itself sends.
+ * Idle.    A packet that the shaper would send at once joins no round, which halves its cost.
+ * Shares.  A source takes the first slot that is idle, and a flow the first such leaf in it. Where
+ *          none is, they share one, in turn. A flow with nothing queued finds no backlog, so the
+ *          others there cannot starve it.
+ * Wait.    A backlog b takes b t / d, where its leaf has sent d bytes in the last t of being busy.
+ * Sparse.  The link and each slot have a queue that goes before their round. A round's virtual time
+ *          V is the most bytes that one of its queues can have had, and a source's or flow's finish
+ *          is F = max(F, V) + bytes, as in start-time fair queueing.
+ *          A packet goes first if F <= V + quantum, so that it is within this round's share. No
+ *          more bytes go first than the round itself sends.
  */
 #ifndef KNEE_MARK_FAIR_QUEUES_H
 #define KNEE_MARK_FAIR_QUEUES_H
