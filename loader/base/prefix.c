@@ -6,22 +6,30 @@
 
 #include "base/units.h"
 
+bool prefix_read_address(const char *text, u32 address[4])
+{
+	memset(address, 0, 4 * sizeof(*address));
+	address[2] = htonl(0xffff);
+	return inet_pton(AF_INET, text, &address[3]) == 1 ||
+	       inet_pton(AF_INET6, text, address) == 1;
+}
+
+bool prefix_is_v4(const u32 address[4])
+{
+	return !address[0] && !address[1] && address[2] == htonl(0xffff);
+}
+
 int prefix_parse(const char *text, struct prefix *prefix)
 {
 	size_t length = strcspn(text, "/");
 	struct text address = text_format("%.*s", (int)length, text);
-	u64 bits = 128, given;
+	u64 bits = strchr(address.s, ':') ? 128 : 32, given = bits;
 
 	*prefix = (struct prefix){};
-	if (inet_pton(AF_INET, address.s, &prefix->address[3]) == 1) {
-		prefix->address[2] = htonl(0xffff);
-		bits = 32;
-	} else if (inet_pton(AF_INET6, address.s, prefix->address) != 1) {
+	if (!prefix_read_address(address.s, prefix->address))
 		return fail_usage(
 			"'%.60s' is not an address; write it like 10.0.0.1, 10.0.0.0/8 or 2001:db8::1",
 			text);
-	}
-	given = bits;
 	if (text[length] && units_parse(UNIT_COUNT, text + length + 1, 0, bits, &given))
 		return fail_within("the prefix length");
 	for (u64 bit = 0; bit < 128 - bits + given; bit++)
@@ -37,8 +45,7 @@ struct text prefix_format(const struct prefix *prefix)
 
 	for (size_t i = 0; i < ARRAY_SIZE(prefix->mask); i++)
 		bits += __builtin_popcount(prefix->mask[i]);
-	v4 = bits >= 96 && !prefix->address[0] && !prefix->address[1] &&
-	     prefix->address[2] == htonl(0xffff);
+	v4 = bits >= 96 && prefix_is_v4(prefix->address);
 	inet_ntop(v4 ? AF_INET : AF_INET6, &prefix->address[v4 ? 3 : 0], address, sizeof(address));
 	return text_format("%s/%d", address, v4 ? bits - 96 : bits);
 }

@@ -6,6 +6,9 @@
 #include "base/text.h"
 #include "knee/prefix.h"
 
+/* Returns whether the text is one address. It sets no error. */
+bool prefix_read_address(const char *text, u32 address[4]);
+bool prefix_is_v4(const u32 address[4]);
 /* ADDRESS[/LENGTH] */
 int prefix_parse(const char *text, struct prefix *prefix);
 struct text prefix_format(const struct prefix *prefix);

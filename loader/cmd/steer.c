@@ -5,7 +5,6 @@
 #include "cmd/marking.h"
 #include "kernel/host/host.h"
 #include "kernel/tc/queues_install.h"
-#include "kernel/tc/ingress.h"
 #include "steer/steering.h"
 
 static const char *interface;
@@ -31,9 +30,7 @@ static int check_options(void)
 /* One listener serves an interface, and knee's own queues have theirs. */
 static int check_link(const struct link *link)
 {
-	struct link side;
-
-	return queues_are_on(link) || ingress_find(link, &side) > 0 ?
+	return queues_are_on_either_way(link) ?
 		       fail("knee shapes it already; `knee unmark` ends that") :
 		       0;
 }

@@ -48,17 +48,9 @@ static void end_unwanted(const struct config *config, struct line_threads *threa
 	threads->items = NULL;
 }
 
-static bool is_shaped(const struct link *link)
-{
-	struct link side;
-
-	return queues_are_on(link) || ingress_find(link, &side) > 0;
-}
-
 static bool pings(const struct line_state *state, const struct ping_hosts *hosts)
 {
-	return state && state->pinged_count == hosts->count &&
-	       !memcmp(state->pinged, hosts->addresses, sizeof(state->pinged));
+	return state && !memcmp(&state->pinged, hosts, sizeof(*hosts));
 }
 
 /* One that a command has started in the daemon's place is left to work, if it pings the same hosts.
@@ -74,7 +66,8 @@ static void start_if_missing(const struct config *config, const struct if_namein
 		running |= own->link.index == (int)name->if_index;
 	if (running || !is_wanted(config, name->if_name, &line.pinged) ||
 	    ingress_is_device((int)name->if_index, name->if_name) ||
-	    netlink_link_by_index((int)name->if_index, &line.link) || !is_shaped(&line.link))
+	    netlink_link_by_index((int)name->if_index, &line.link) ||
+	    !queues_are_on_either_way(&line.link))
 		return;
 	line_states_scan(&states);
 	running = pings(line_states_find(&states, line.link.index), &line.pinged);

@@ -54,10 +54,8 @@ static void keep_pinged(const struct link *link, struct ping_hosts *pinged)
 
 	line_states_scan(&all);
 	last = line_states_find(&all, link->index);
-	if (last && last->pinged_count <= LINE_MOST_PINGED) {
-		pinged->count = last->pinged_count;
-		memcpy(pinged->addresses, last->pinged, sizeof(pinged->addresses));
-	}
+	if (last && last->pinged.count <= LINE_MOST_PINGED)
+		*pinged = last->pinged;
 	line_states_close(&all);
 }
 

@@ -7,14 +7,14 @@
 #include <netinet/ip_icmp.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/random.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/prefix.h"
+#include "base/salt.h"
 
 #define PERIOD_NS (40 * NS_PER_MS)
-#define MAPPED_PREFIX 0xffffU
 /* linux/icmp.h has it, but cannot stand beside the C library's headers. */
 #define RAW_ICMP_FILTER 1
 
@@ -31,10 +31,9 @@ int ping_hosts_parse(struct ping_hosts *hosts, const char *text)
 	int status = 0;
 
 	while (!status && (name = strtok_r(list, ", \t", &list))) {
-		u32 address[4] = { 0, 0, htonl(MAPPED_PREFIX) };
+		u32 address[4];
 
-		if (inet_pton(AF_INET, name, &address[3]) != 1 &&
-		    inet_pton(AF_INET6, name, address) != 1)
+		if (!prefix_read_address(name, address))
 			status = fail_usage(
 				"'%.40s' is not an address, such as 192.0.2.1 or 2001:db8::1",
 				name);
@@ -45,11 +44,6 @@ int ping_hosts_parse(struct ping_hosts *hosts, const char *text)
 	}
 	free(copy);
 	return status || hosts->count > before ? status : fail_usage("it names no address");
-}
-
-static bool is_v6(const u32 address[4])
-{
-	return address[0] || address[1] || address[2] != htonl(MAPPED_PREFIX);
 }
 
 /* The kernel gives it only echo replies, each with its time of arrival. */
@@ -73,11 +67,9 @@ static int open_socket(int *fd, bool v6, const struct link *link)
 
 int pinger_open(struct pinger *pinger, const struct ping_hosts *hosts, const struct link *link)
 {
-	*pinger = (struct pinger){ *hosts, { -1, -1 } };
-	if (getrandom(&pinger->token, sizeof(pinger->token), GRND_NONBLOCK) < 0)
-		pinger->token = clock_now_ns();
+	*pinger = (struct pinger){ *hosts, { -1, -1 }, salt_make() };
 	for (u32 i = 0; i < hosts->count; i++) {
-		bool v6 = is_v6(hosts->addresses[i]);
+		bool v6 = !prefix_is_v4(hosts->addresses[i]);
 
 		if (pinger->sockets[v6] < 0 && open_socket(&pinger->sockets[v6], v6, link))
 			return -1;
@@ -109,7 +101,7 @@ void pinger_send(struct pinger *pinger, u64 now_ns, const struct line_counts *co
 	if (!pinger->hosts.count || now_ns < pinger->sent_ns + PERIOD_NS)
 		return;
 	host = pinger->sent % pinger->hosts.count;
-	v6 = is_v6(pinger->hosts.addresses[host]);
+	v6 = !prefix_is_v4(pinger->hosts.addresses[host]);
 	memcpy(&to6.sin6_addr, pinger->hosts.addresses[host], sizeof(to6.sin6_addr));
 	to4.sin_addr.s_addr = pinger->hosts.addresses[host][3];
 	echo.type = v6 ? ICMP6_ECHO_REQUEST : ICMP_ECHO;

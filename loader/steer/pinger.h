@@ -7,11 +7,6 @@
 #include "knee/line/delay.h"
 #include "knee/line/state.h"
 
-struct ping_hosts {
-	u32 count;
-	u32 addresses[LINE_MOST_PINGED][4]; /* IPv4 is mapped */
-};
-
 /* Adds the addresses of a list that commas or spaces divide. */
 int ping_hosts_parse(struct ping_hosts *hosts, const char *text);
 

@@ -2,7 +2,6 @@
 #include "steer/steering.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
@@ -74,8 +73,7 @@ static int open_parts(struct steering *steering, const struct steering_options *
 	    pinger_open(&steering->pinger, &options->pinged, &steering->links[LINE_UP]))
 		return -1;
 	state = steering->listener.state;
-	state->pinged_count = options->pinged.count;
-	memcpy(state->pinged, options->pinged.addresses, sizeof(state->pinged));
+	state->pinged = options->pinged;
 	for (enum line_direction i = 0; i < LINE_DIRECTIONS; i++) {
 		struct hearing_input input = input_of(steering, clock_now_ns());
 

@@ -19,7 +19,7 @@ struct line_samples lines_read(void)
 						    at,
 						    state->reports[at],
 						    state->steers_cake,
-						    state->pinged_count,
+						    state->pinged.count,
 						    state->pid };
 			u32 ifindex = at == LINE_UP ? state->ifindex : state->arrival_ifindex;
 

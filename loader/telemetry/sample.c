@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/line.h"
+#include "base/prefix.h"
 
 #define TAKE(name, type, value, write) sample->name = (value);
 
@@ -34,7 +35,7 @@ char *sample_put_endpoint(char *at, const u32 address[4], u16 port)
 {
 	char name[INET6_ADDRSTRLEN];
 
-	if (!address[0] && !address[1] && address[2] == htonl(0xffff)) {
+	if (prefix_is_v4(address)) {
 		for (int i = 0; i < 4; i++) {
 			at = line_count(at, ((const u8 *)&address[3])[i]);
 			*at++ = '.';

@@ -146,3 +146,5 @@ measure() {
 	"row_$ROW"
 	[ -z "$missed" ]
 }
+
+guest_measure() { measure; }

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Measures `knee shape` on lines whose rate it is not told, in real time, and prints each figure beside its goal.
+# Measures `knee shape` on lines whose rate it is not told, and prints each figure beside its goal. All but the line of
+# 500 Mbit/s run in real time, which is quicker.
 # Usage: run.sh BUILD_DIR [REGEX], which picks from jobs such as "down bbr steps". AT_ONCE of them run at once.
 set -uo pipefail
 
@@ -8,7 +9,10 @@ BUILD=$(cd "$1" && pwd)
 export BUILD here PATH="$PATH:/usr/sbin:/sbin"
 
 job() {
-	WAY=$1 CC=$2 ROW=$3 bash "$here/../net/lib.sh" "$here/rows.sh" measure </dev/null
+	local guest=''
+	[ "$3" != 500 ] || guest=$BUILD/selftests/guest/in_guest
+	env -i BUILD="$BUILD" SEED="${SEED:-1}" TRACE="${TRACE:-}" PATH=/usr/bin:/bin:/usr/sbin:/sbin WAY="$1" CC="$2" ROW="$3" \
+		${guest:+"$guest"} bash "$here/../net/lib.sh" "$here/rows.sh" "${guest:+guest_}measure" </dev/null
 }
 export -f job
 

@@ -41,6 +41,11 @@ struct line_report {
 	bool queued; /* the line has a queue, because the fixed rate is above its own */
 };
 
+struct ping_hosts {
+	u32 count;
+	u32 addresses[LINE_MOST_PINGED][4]; /* IPv4 is mapped */
+};
+
 struct line_state {
 	u64 salt;
 	u32 header_bytes[LINE_DIRECTIONS];
@@ -52,8 +57,7 @@ struct line_state {
 	u32 arrival_ifindex; /* the same, except in the lab */
 	u32 stop;	     /* another process asks it to */
 	u32 steers_cake;
-	u32 pinged_count;
-	u32 pinged[LINE_MOST_PINGED][4]; /* IPv4 is mapped */
+	struct ping_hosts pinged;
 	u64 alive_ns;
 	struct line_report reports[LINE_DIRECTIONS];
 };

@@ -237,7 +237,7 @@ u32 object_map_id(struct bpf_object *object, const char *name)
 	return object_id_of_map(bpf_object__find_map_fd_by_name(object, name));
 }
 
-static void *map_shared(int fd, size_t size)
+void *object_map_memory(int fd, size_t size)
 {
 	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
 
@@ -246,7 +246,7 @@ static void *map_shared(int fd, size_t size)
 
 void *object_map_section(struct bpf_object *object, const char *section, size_t size)
 {
-	void *memory = map_shared(bpf_object__find_map_fd_by_name(object, section), size);
+	void *memory = object_map_memory(bpf_object__find_map_fd_by_name(object, section), size);
 
 	if (!memory)
 		error_set(false, errno, "cannot map the program's %s", section);
@@ -262,7 +262,7 @@ int instance_create(struct bpf_object *object, int control_fd, const struct algo
 
 	if (control_fd < 0)
 		control_fd = bpf_object__find_map_fd_by_name(object, KNEE_CONTROL_SECTION);
-	control = map_shared(control_fd, sizeof(*control));
+	control = object_map_memory(control_fd, sizeof(*control));
 	if (!control)
 		return fail_code(errno, "cannot map the program's control block");
 	*instance = (struct instance){ object_id_of_map(control_fd), control, algorithm };
@@ -297,7 +297,7 @@ bool instance_open(u32 map_id, struct instance *instance)
 		return false;
 	if (!bpf_obj_get_info_by_fd(fd, &info, &size) && !strcmp(info.name, KNEE_CONTROL_SECTION) &&
 	    info.value_size >= sizeof(*identity))
-		instance->control = map_shared(fd, sizeof(*instance->control));
+		instance->control = object_map_memory(fd, sizeof(*instance->control));
 	close(fd);
 	if (!instance->control)
 		return false;

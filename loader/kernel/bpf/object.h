@@ -58,6 +58,8 @@ bool object_read_section(int program_fd, const char *section, void *value, size_
 /* 0 on failure. */
 u32 object_value_size(int map_fd);
 
+/* Maps an array's values. NULL on failure, which leaves errno. */
+void *object_map_memory(int map_fd, size_t size);
 /* Maps a data section, which then outlives the object. NULL on failure. */
 void *object_map_section(struct bpf_object *object, const char *section, size_t size);
 

@@ -10,6 +10,7 @@
 
 #include "kernel/bpf/object.h"
 #include "kernel/cgroup/cgroup_names.h"
+#include "kernel/host/netns.h"
 #include "objects.h"
 
 #define PROGRAM_NAME KNEE_PREFIX "rules"
@@ -123,13 +124,13 @@ static int attach(int root, int old, struct rules *rules)
 int rules_attach(struct rules *rules)
 {
 	int root = cgroup_open_root(), old = find_program(root), status;
-	struct stat cgroup, netns;
+	struct stat cgroup;
 
-	if (root < 0 || fstat(root, &cgroup) || stat("/proc/thread-self/ns/net", &netns)) {
+	if (root < 0 || fstat(root, &cgroup)) {
 		status = fail("no cgroup2 is mounted at /sys/fs/cgroup");
 	} else {
 		rules->root_id = cgroup.st_ino;
-		rules->netns = (u32)netns.st_ino;
+		rules->netns = netns_current_inode();
 		status = attach(root, old, rules);
 	}
 	close_both(root, old);

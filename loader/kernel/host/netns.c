@@ -61,11 +61,18 @@ u32 netns_inode(int netns)
 	return fstat(netns, &status) ? 0 : (u32)status.st_ino;
 }
 
-bool netns_is_current(int netns)
+u32 netns_current_inode(void)
 {
 	struct stat status;
 
-	return !stat(CURRENT, &status) && status.st_ino == netns_inode(netns);
+	return stat(CURRENT, &status) ? 0 : (u32)status.st_ino;
+}
+
+bool netns_is_current(int netns)
+{
+	u32 inode = netns_current_inode();
+
+	return inode && inode == netns_inode(netns);
 }
 
 /* The service may not call setns at all. */

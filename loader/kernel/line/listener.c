@@ -8,25 +8,18 @@
 #include <linux/if_packet.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/random.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/salt.h"
 #include "kernel/bpf/object.h"
+#include "kernel/host/netns.h"
 #include "objects.h"
 
 /* A process that has been silent for so long is stopped, or stuck. */
 #define SILENCE_NS (3 * NS_PER_S)
 #define STOP_POLL_NS (5 * NS_PER_MS)
-
-static u32 own_netns(void)
-{
-	struct stat file;
-
-	return stat("/proc/thread-self/ns/net", &file) ? 0 : (u32)file.st_ino;
-}
 
 static int take_sample(void *context, void *sample, size_t size)
 {
@@ -63,11 +56,10 @@ int listener_open(struct listener *listener, const struct link links[LINE_DIRECT
 		object_map_section(listener->object, LINE_SECTION, sizeof(*state));
 	if (!state)
 		return -1;
-	if (getrandom(&state->salt, sizeof(state->salt), GRND_NONBLOCK) < 0)
-		state->salt = clock_now_ns();
+	state->salt = salt_make();
 	for (size_t i = 0; i < LINE_DIRECTIONS; i++)
 		state->header_bytes[i] = links[i].header_bytes;
-	state->netns = own_netns();
+	state->netns = netns_current_inode();
 	state->ifindex = (u32)links[LINE_UP].index;
 	state->arrival_ifindex = (u32)links[LINE_DOWN].index;
 	state->pid = (u32)getpid();
@@ -104,18 +96,17 @@ void listener_close(struct listener *listener)
 
 void line_states_scan(struct line_states *all)
 {
-	u32 id = 0, netns = own_netns();
+	u32 id = 0, netns = netns_current_inode();
 	int fd;
 
 	*all = (struct line_states){};
 	while ((fd = object_next_map(&id, LINE_SECTION, sizeof(struct line_state))) >= 0) {
-		struct line_state *state =
-			mmap(NULL, sizeof(*state), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+		struct line_state *state = object_map_memory(fd, sizeof(*state));
 
 		close(fd);
-		if (state != MAP_FAILED && state->netns == netns)
+		if (state && state->netns == netns)
 			LIST_ADD(all)->state = state;
-		else if (state != MAP_FAILED)
+		else if (state)
 			munmap(state, sizeof(*state));
 	}
 }

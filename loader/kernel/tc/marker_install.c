@@ -3,9 +3,8 @@
 
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
-#include <sys/random.h>
 
-#include "base/clock.h"
+#include "base/salt.h"
 #include "kernel/bpf/offsets.h"
 #include "kernel/host/host.h"
 #include "kernel/tc/clsact.h"
@@ -214,8 +213,7 @@ static int create(const struct algorithm *algorithm, const struct settings *sett
 	struct knee_control *control = marker->instance.control;
 
 	if (!status) {
-		if (getrandom(&control->salt, sizeof(control->salt), GRND_NONBLOCK) < 0)
-			control->salt = clock_now_ns();
+		control->salt = salt_make();
 		control->link_header_bytes = marker->link.header_bytes;
 		control->tree = tree;
 		control->conntrack = edits.conntrack ? KNEE_CONNTRACK_CALLED :

@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "kernel/bpf/object.h"
+#include "kernel/tc/ingress.h"
 #include "kernel/tc/slots_install.h"
 #include "kernel/tc/tc_tree_read.h"
 #include "objects.h"
@@ -111,6 +112,13 @@ int queues_install(const struct link *link, const struct queues_plan *plan)
 bool queues_are_on(const struct link *link)
 {
 	return inspect(link, false) > 0;
+}
+
+bool queues_are_on_either_way(const struct link *link)
+{
+	struct link side;
+
+	return queues_are_on(link) || ingress_find(link, &side) > 0;
 }
 
 int queues_remove(const struct link *link)

@@ -12,6 +12,7 @@ int queues_install(const struct link *link, const struct queues_plan *plan);
  * they take now, or 0 on failure. */
 u32 queues_change(const struct link *link, const struct queues_plan *plan, u32 segment_bytes);
 bool queues_are_on(const struct link *link);
+bool queues_are_on_either_way(const struct link *link);
 /* Returns 1 if the interface had them, and then has its default qdisc again. */
 int queues_remove(const struct link *link);
 
