@@ -12,6 +12,7 @@
 #include "kernel/controller/events.h"
 #include "kernel/host/host.h"
 #include "kernel/host/netns.h"
+#include "kernel/line/listener.h"
 #include "kernel/tc/marker_install.h"
 #include "kernel/tc/qdisc_install.h"
 
@@ -85,6 +86,15 @@ static int try_markers(const struct link *link)
 	return 0;
 }
 
+static int try_listener(const struct link *link)
+{
+	struct listener listener = {};
+	int status = listener_open(&listener, (const struct link[]){ *link, *link });
+
+	listener_close(&listener);
+	return status;
+}
+
 static void check_delay(struct probe *probe, const struct link *link)
 {
 	int tun;
@@ -123,6 +133,8 @@ static void check_in_namespace(struct probe *probe)
 		check(probe, "lab: sysctls", try_sysctl(), "can be set in a namespace");
 		check_modular(probe, "markers", try_markers(&link), "each one loads and attaches",
 			      "sch_ingress cls_bpf");
+		check_modular(probe, "auto rate", try_listener(&link),
+			      "a packet socket can time a line's traffic", "af_packet");
 		check_modular(probe, "lab: veth", netlink_add_veth("a", "b", netns, 1500, false),
 			      "can be made", "veth");
 		check_delay(probe, &link);

@@ -162,3 +162,8 @@ test_the_daemon_steers_a_line_and_its_metrics_show_it() {
 	stop_daemon
 	status_is router '.markers == [] and .lines == []'
 }
+
+test_doctor_sees_that_it_may_not_listen() {
+	if setpriv --bounding-set -net_raw knee doctor >doctor.txt; then die "it found nothing"; fi
+	has doctor.txt 'MISSING +auto rate.*CAP_NET_RAW'
+}
