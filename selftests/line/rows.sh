@@ -142,6 +142,21 @@ row_untimed() {
 	fooled set_line "$WAY" 30000
 }
 
+# A second server's timestamps count its packets, so its clock seems to run fast and slow by turns.
+row_liar() {
+	begin 30000
+	on server nft 'table ip lie { chain out { type filter hook output priority 0;
+		ip saddr 198.51.100.2 tcp option timestamp exists tcp flags & syn == 0 tcp option timestamp tsval set numgen inc mod 100000000;
+		ip saddr 198.51.100.2 tcp option timestamp exists tcp flags & syn != 0 tcp option timestamp tsval set 0; }; }'
+	OTHERS="cat:tcp,flows=4,$WAY,to=198.51.100.2" fooled true
+}
+
+row_dualq() {
+	make_line "$WAY" 30000
+	on router knee mark wan dualq --rate auto "$([ "$WAY" = up ] && echo --shape || echo --ingress)" 2>shape.txt || die "$(cat shape.txt)"
+	fooled true
+}
+
 measure() {
 	"row_$ROW"
 	[ -z "$missed" ]
