@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The host behind NAT that a packet on the outer interface belongs to. Conntrack knows it, for TCP
+ * The flow behind NAT that a packet on the outer interface belongs to. Conntrack knows it, for TCP
  * and UDP. A lookup costs as much as all else that a marker does, so each flow's answer is kept for
  * a while. It cannot be kept for good: conntrack has not yet seen a flow's first packets inward.
  */
@@ -18,12 +18,23 @@ union nf_inet_addr {
 	u32 all[4];
 };
 
+union nf_conntrack_man_proto {
+	__be16 all;
+};
+
 struct nf_conntrack_man {
 	union nf_inet_addr u3;
+	union nf_conntrack_man_proto u;
 };
 
 struct nf_conntrack_tuple {
 	struct nf_conntrack_man src;
+	struct {
+		union nf_inet_addr u3;
+		union {
+			__be16 all;
+		} u;
+	} dst;
 };
 
 struct nf_conntrack_tuple_hash {
@@ -55,7 +66,7 @@ const volatile u32 knee_calls_conntrack SEC(KNEE_NAT_SECTION);
 static struct nat_answer {
 	u64 flow_hash;
 	u64 until_ns;
-	u32 address[4];
+	struct knee_endpoints inner;
 } nat_answers[NAT_ANSWERS];
 
 KNEE_INLINE void nat_copy(u32 address[4], const union nf_inet_addr *from, bool v4)
@@ -70,64 +81,67 @@ KNEE_INLINE void nat_copy(u32 address[4], const union nf_inet_addr *from, bool v
 	address[3] = from->all[3];
 }
 
-/* A connection's two tuples are its packets as they arrive from either side. One is from the far
- * end to this side, so the other begins with the inner address. Without a connection that stays as
- * it is. */
-KNEE_INLINE void nat_ask(struct __sk_buff *skb, const struct knee_endpoints *ends, bool arriving,
-			 bool v4, u8 protocol, u32 inner[4])
+KNEE_INLINE void nat_copy_tuple(struct knee_endpoints *ends, const struct nf_conntrack_tuple *tuple,
+				bool v4)
 {
-	const u32 *far = arriving ? ends->src : ends->dst;
-	__be16 far_port = bpf_htons(arriving ? ends->src_port : ends->dst_port);
-	__be16 near_port = bpf_htons(arriving ? ends->dst_port : ends->src_port);
+	nat_copy(ends->src, &tuple->src.u3, v4);
+	nat_copy(ends->dst, &tuple->dst.u3, v4);
+	ends->src_port = bpf_ntohs(tuple->src.u.all);
+	ends->dst_port = bpf_ntohs(tuple->dst.u.all);
+}
+
+/* A connection's two tuples are its packets as they arrive from either side. One is from the far
+ * end to this side, so the other is the inner one. Without a connection the ends stay as they are.
+ */
+KNEE_INLINE void nat_ask(struct __sk_buff *skb, struct knee_endpoints *ends, bool v4, u8 protocol)
+{
 	struct bpf_ct_opts options = { BPF_F_CURRENT_NETNS, .l4proto = protocol };
 	struct bpf_sock_tuple tuple = {};
 	struct nf_conn *connection;
 
 	if (v4) {
-		tuple.ipv4.saddr = far[3];
-		tuple.ipv4.daddr = inner[3];
-		tuple.ipv4.sport = far_port;
-		tuple.ipv4.dport = near_port;
+		tuple.ipv4.saddr = ends->dst[3];
+		tuple.ipv4.daddr = ends->src[3];
+		tuple.ipv4.sport = bpf_htons(ends->dst_port);
+		tuple.ipv4.dport = bpf_htons(ends->src_port);
 	} else {
-		__builtin_memcpy(tuple.ipv6.saddr, far, sizeof(tuple.ipv6.saddr));
-		__builtin_memcpy(tuple.ipv6.daddr, inner, sizeof(tuple.ipv6.daddr));
-		tuple.ipv6.sport = far_port;
-		tuple.ipv6.dport = near_port;
+		__builtin_memcpy(tuple.ipv6.saddr, ends->dst, sizeof(tuple.ipv6.saddr));
+		__builtin_memcpy(tuple.ipv6.daddr, ends->src, sizeof(tuple.ipv6.daddr));
+		tuple.ipv6.sport = bpf_htons(ends->dst_port);
+		tuple.ipv6.dport = bpf_htons(ends->src_port);
 	}
 	connection = bpf_skb_ct_lookup(skb, &tuple, v4 ? sizeof(tuple.ipv4) : sizeof(tuple.ipv6),
 				       &options, sizeof(options));
 	if (!connection)
 		return;
 	if (options.dir) {
-		nat_copy(inner, &connection->tuplehash[0].tuple.src.u3, v4);
+		nat_copy_tuple(ends, &connection->tuplehash[0].tuple, v4);
 		/* Or clang would load through one pointer that may be either. */
 		__asm__ volatile("" ::: "memory");
 	} else {
-		nat_copy(inner, &connection->tuplehash[1].tuple.src.u3, v4);
+		nat_copy_tuple(ends, &connection->tuplehash[1].tuple, v4);
 	}
 	bpf_ct_release(connection);
 }
 
-/* Replaces the address on this side: an arriving packet's destination, or a leaving one's source.
- */
-KNEE_INLINE void nat_undo(struct __sk_buff *skb, struct knee_endpoints *ends, bool arriving,
-			  bool v4, u8 protocol, u64 flow_hash, u64 now_ns)
+/* In both pairs of ends, the source is the one on this side. */
+KNEE_INLINE void nat_undo(struct __sk_buff *skb, const struct knee_endpoints *outer, bool v4,
+			  u8 protocol, u64 flow_hash, u64 now_ns, struct knee_endpoints *inner)
 {
 	struct nat_answer *answer = &nat_answers[(flow_hash >> 8) % NAT_ANSWERS];
-	u32 *near = arriving ? ends->dst : ends->src;
+	bool asks = knee_calls_conntrack && (protocol == IPPROTO_TCP || protocol == IPPROTO_UDP);
 
-	if (!knee_calls_conntrack || (protocol != IPPROTO_TCP && protocol != IPPROTO_UDP))
+	if (asks && answer->flow_hash == flow_hash && now_ns < answer->until_ns) {
+		*inner = answer->inner;
 		return;
-	if (answer->flow_hash != flow_hash || now_ns >= answer->until_ns) {
-		u32 inner[4];
-
-		__builtin_memcpy(inner, near, sizeof(inner));
-		nat_ask(skb, ends, arriving, v4, protocol, inner);
-		__builtin_memcpy(answer->address, inner, sizeof(inner));
-		answer->flow_hash = flow_hash;
-		answer->until_ns = now_ns + NAT_KEEP_NS;
 	}
-	__builtin_memcpy(near, answer->address, sizeof(answer->address));
+	*inner = *outer;
+	if (!asks)
+		return;
+	nat_ask(skb, inner, v4, protocol);
+	answer->inner = *inner;
+	answer->flow_hash = flow_hash;
+	answer->until_ns = now_ns + NAT_KEEP_NS;
 }
 
 #endif

@@ -247,6 +247,36 @@ KNEE_INLINE u8 packet_ports(struct __sk_buff *skb, const struct packet *packet,
 	return protocol;
 }
 
+KNEE_INLINE void packet_reverse(const struct knee_endpoints *from, struct knee_endpoints *to)
+{
+	__builtin_memcpy(to->src, from->dst, sizeof(to->src));
+	__builtin_memcpy(to->dst, from->src, sizeof(to->dst));
+	to->src_port = from->dst_port;
+	to->dst_port = from->src_port;
+}
+
+/* Its addresses and ports with this side's as the source, whichever way it goes. Returns the
+ * transport protocol. */
+KNEE_INLINE u8 packet_ends_outward(struct __sk_buff *skb, const struct packet *packet,
+				   bool arriving, struct knee_endpoints *outward)
+{
+	struct knee_endpoints ends = {};
+	u8 protocol;
+
+	packet_addresses(packet, &ends);
+	protocol = packet_ports(skb, packet, &ends);
+	if (arriving)
+		packet_reverse(&ends, outward);
+	else
+		*outward = ends;
+	return protocol;
+}
+
+KNEE_INLINE u8 packet_dscp(const struct packet *packet)
+{
+	return (u8)(bpf_ntohs(packet->ip.words[0]) >> (packet->version == 4 ? 2 : 6)) & 63;
+}
+
 /* One write covers the bits and IPv4's checksum (RFC 1624), so a failure changes nothing. */
 KNEE_INLINE bool packet_rewrite_ecn(struct __sk_buff *skb, struct packet *packet, u8 ecn)
 {

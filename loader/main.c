@@ -4,10 +4,10 @@
 #include "lab/virtual.h"
 
 static const struct command *const commands[] = {
-	&cmd_list,  &cmd_doctor, &cmd_load, &cmd_unload, &cmd_shape,	 &cmd_steer,
-	&cmd_mark,  &cmd_unmark, &cmd_exec, &cmd_set,	 &cmd_status,	 &cmd_top,
-	&cmd_watch, &cmd_daemon, &cmd_lab,  &cmd_report, &cmd_reproduce, &cmd_grade,
-	&cmd_guest, &cmd_new,	 &cmd_demo, NULL,
+	&cmd_list,	&cmd_doctor, &cmd_load,	 &cmd_unload, &cmd_shape, &cmd_steer,
+	&cmd_share,	&cmd_nice,   &cmd_mark,	 &cmd_unmark, &cmd_exec,  &cmd_set,
+	&cmd_status,	&cmd_top,    &cmd_watch, &cmd_daemon, &cmd_lab,	  &cmd_report,
+	&cmd_reproduce, &cmd_grade,  &cmd_guest, &cmd_new,    &cmd_demo,  NULL,
 };
 
 static const struct command knee = {

@@ -161,6 +161,10 @@ struct sock {
 	u8 sk_pacing_shift;
 };
 
+struct sk_buff {
+	struct sock *sk;
+};
+
 struct inode {
 	unsigned long i_ino;
 };

@@ -3,9 +3,8 @@
  * Gives each TCP socket the controller of the first rule that it matches: before its SYN, as it
  * begins to listen, or as it is accepted. A socket that has chosen for itself is left alone.
  */
-#include "cc/tcp.h"
+#include "cgroup/ancestry.h"
 #include "cgroup/ask_for_ecn.h"
-#include "knee/rules.h"
 
 char knee_licence[] SEC("license") = "GPL";
 
@@ -18,32 +17,6 @@ struct {
 	__type(key, int);
 	__type(value, u32);
 } knee_ruled SEC(".maps");
-
-/* The hashes of the names of a socket's cgroup and of those above it, and then zeros. */
-struct ancestry {
-	u64 names[RULES_MAX_DEPTH];
-	u64 paths[RULES_MAX_DEPTH];
-};
-
-KNEE_INLINE void read_ancestry(struct sock *sk, struct ancestry *ancestry)
-{
-	struct cgroup *cgroup = sk->sk_cgrp_data.cgroup;
-	u64 path = 0;
-
-	for (int i = 0; i < RULES_MAX_DEPTH && cgroup && cgroup->kn->id != knee_rules_set.root_id;
-	     i++) {
-		u64 words[RULES_NAME_WORDS] = {};
-
-		bpf_probe_read_kernel_str(words, sizeof(words), cgroup->kn->name);
-		ancestry->names[i] = rules_hash_name(words);
-		cgroup = cgroup->self.parent->cgroup;
-	}
-	for (int i = RULES_MAX_DEPTH - 1; i >= 0; i--) {
-		/* A name's hash is odd, so this keeps the path at 0 down to the first name. */
-		path = rules_hash_path(path, ancestry->names[i]) * (ancestry->names[i] & 1);
-		ancestry->paths[i] = path;
-	}
-}
 
 /* Not inlined, so that the verifier walks it once and not for each rule. */
 __noinline int knee_descends_from(const struct ancestry *ancestry, u64 hash)
@@ -75,7 +48,7 @@ KNEE_INLINE void apply(struct bpf_sock_ops *ops, struct bpf_sock *socket, struct
 	report_endpoints(sk, &ends);
 	port = ops->op == BPF_SOCK_OPS_TCP_CONNECT_CB ? ends.dst_port : ends.src_port;
 	if (knee_rules_set.by_cgroup)
-		read_ancestry(sk, &ancestry);
+		read_ancestry(sk, knee_rules_set.root_id, &ancestry);
 	for (u32 i = 0; i < RULES_MAX && i < knee_rules_set.count; i++) {
 		const volatile struct rule *rule = &knee_rules_set.items[i];
 

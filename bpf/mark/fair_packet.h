@@ -25,7 +25,11 @@ struct {
 struct fair_arrival {
 	struct marker_packet marker;
 	struct fair_packet packet;
+	/* As on the link and as behind any NAT, each with this side's end as the source. */
+	struct knee_endpoints outer, inner;
 	struct knee_endpoints ends; /* the addresses that make its source */
+	u32 share_id;
+	u8 protocol;
 };
 
 KNEE_INLINE u64 fair_hash_address(u64 salt, const u32 address[4])
@@ -82,23 +86,25 @@ FAIR_APART int fair_identify(struct __sk_buff *skb, struct fair_arrival *arrival
 		return 0;
 	headers = &arrival->marker.headers;
 	packet = &arrival->packet;
-	arrival->ends = (struct knee_endpoints){};
 	*packet = (struct fair_packet){ arrival->marker.arrival.now_ns,
 					.bytes = arrival->marker.arrival.bytes,
 					.segments = arrival->marker.arrival.segments };
 	if (!arrival->marker.understood) {
+		arrival->outer = arrival->inner = arrival->ends = (struct knee_endpoints){};
+		arrival->protocol = 0;
 		packet->flow_hash = hash_mix(knee_control.salt, bpf_get_hash_recalc(skb));
 		return 0;
 	}
 	packet->understood = true;
 	packet->ecn = headers->ecn;
-	packet_addresses(headers, &arrival->ends);
-	protocol = packet_ports(skb, headers, &arrival->ends);
-	packet->flow_hash = fair_hash_flow(skb, &arrival->ends, protocol);
-	if (p->source == FAIR_SOURCE_PAIR ||
-	    p->source == (arriving ? FAIR_SOURCE_DESTINATION : FAIR_SOURCE_ADDRESS))
-		nat_undo(skb, &arrival->ends, arriving, headers->version == 4, protocol,
-			 packet->flow_hash, packet->now_ns);
+	arrival->protocol = protocol = packet_ends_outward(skb, headers, arriving, &arrival->outer);
+	packet->flow_hash = fair_hash_flow(skb, &arrival->outer, protocol);
+	nat_undo(skb, &arrival->outer, headers->version == 4, protocol, packet->flow_hash,
+		 packet->now_ns, &arrival->inner);
+	if (arriving)
+		packet_reverse(&arrival->inner, &arrival->ends);
+	else
+		arrival->ends = arrival->inner;
 	packet->source_hash = fair_hash_source(&arrival->ends, p->source);
 	if (!p->flows)
 		packet->flow_hash = packet->source_hash;
@@ -112,7 +118,9 @@ KNEE_INLINE struct knee_rated_source *fair_source_record(const struct fair_arriv
 	struct knee_rated_source *record = bpf_map_lookup_elem(&knee_sources, &source.index);
 
 	if (record && source.finding == FAIR_NEW)
-		*record = (struct knee_rated_source){ .key.ends = arrival->ends };
+		*record = (struct knee_rated_source){ .key.ends = arrival->ends,
+						      .source_hash = arrival->packet.source_hash,
+						      .share_id = arrival->share_id };
 	return record;
 }
 
@@ -144,6 +152,12 @@ KNEE_INLINE void fair_count_source(struct knee_rated_source *record,
 		__sync_fetch_and_add(&record->stats.dropped, packet->segments);
 	else
 		source_rate_add(&record->rate, packet->now_ns, wire_bytes);
+}
+
+KNEE_INLINE void fair_count_wait(struct knee_rated_source *record, u64 wait_ns)
+{
+	record->wait_ns =
+		(record->wait_ns * (SOURCE_WAIT_PACKETS - 1) + wait_ns) / SOURCE_WAIT_PACKETS;
 }
 
 #endif

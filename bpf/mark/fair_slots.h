@@ -10,28 +10,23 @@
 #ifndef KNEE_MARK_FAIR_SLOTS_H
 #define KNEE_MARK_FAIR_SLOTS_H
 
-#include "knee/mark/fair_queues.h"
-
 #include <linux/if_packet.h>
 
+#include "mark/fair_backlogs.h"
 #include "mark/fair_packet.h"
-#include "mark/real_queue.h"
-
-#define QDISC_HASH_BUCKETS 16U
-#define MOST_QDISCS 65536U
 
 static struct fair_queues law;
 static struct fair_arrival arrival;
-/* Where the kernel keeps each queue's backlog. */
-static const char *backlogs[FAIR_QUEUES];
 
-KNEE_INLINE u32 fair_read_backlog(u32 queue)
-{
-	u32 bytes = 0;
-
-	bpf_probe_read_kernel(&bytes, sizeof(bytes), *FAIR_AT(backlogs, queue));
-	return bytes;
-}
+/* Only the full tree has shares, and counts each flow. */
+#ifdef FAIR_WITH_SHARES
+#include "mark/fair_shares.h"
+#else
+#define shares_hold_maps()
+#define shares_apply(skb)
+#define shares_note_flow()
+#define shares_count(wire_bytes, action)
+#endif
 
 KNEE_INLINE struct marker_state *fair_state(void)
 {
@@ -42,8 +37,10 @@ KNEE_INLINE struct marker_state *fair_state(void)
 SEC("tc")
 int knee_fair(struct __sk_buff *skb)
 {
-	if (!knee_control.identity.magic && marker_state())
+	if (!knee_control.identity.magic && marker_state()) {
 		bpf_map_lookup_elem(&knee_sources, &(u32){ 0 });
+		shares_hold_maps();
+	}
 	return TC_ACT_UNSPEC;
 }
 
@@ -65,12 +62,15 @@ KNEE_INLINE int admit(struct __sk_buff *skb, struct marker_state *state)
 	enum marker_action action = fair_marker_action(&law.packet, verdict);
 	struct knee_rated_source *record =
 		bpf_map_lookup_elem(&knee_sources, &(u32){ law.source.index });
+	u32 wire_bytes = marker_wire_bytes(skb, law.packet.segments);
 
 	if (!record)
 		return TC_ACT_OK;
 	if (action == MARKER_MARK && !packet_set_ce(skb, &arrival.marker.headers))
 		action = MARKER_PASS;
-	fair_count_source(record, &law.packet, marker_wire_bytes(skb, law.packet.segments), action);
+	fair_count_source(record, &law.packet, wire_bytes, action);
+	fair_count_wait(record, law.wait_ns);
+	shares_count(wire_bytes, action);
 	if (action == MARKER_MARK)
 		state->stats.marked += law.packet.segments;
 	if (action != MARKER_DROP)
@@ -105,6 +105,7 @@ KNEE_INLINE u32 choose_path(struct __sk_buff *skb, struct marker_state *state)
 {
 	fair_read(skb, &arrival.marker);
 	fair_identify(skb, &arrival);
+	shares_apply(skb);
 	law.packet = arrival.packet;
 	take_size(skb);
 	law.wire_bytes = arrival.packet.bytes;
@@ -117,6 +118,7 @@ KNEE_INLINE u32 choose_path(struct __sk_buff *skb, struct marker_state *state)
 	count_arrival(&state->stats);
 	if (law.source.finding == FAIR_NEW)
 		fair_source_record(&arrival, law.source);
+	shares_note_flow();
 	if (law.path == FAIR_FIRST_ON_LINK)
 		return KNEE_QUEUE_CLASS(KNEE_QUEUE_SPARSE) & 0xffff;
 	return KNEE_SLOT_MINOR(FAIR_AT(law.flows, law.flow.index)->slot);
@@ -144,49 +146,11 @@ int knee_fair_tree(struct __sk_buff *skb)
 	return admit(skb, state);
 }
 
-struct walk {
-	const char *buckets, *node;
-	u32 bucket, found;
-};
-
-/* A list node begins with the pointer to the next, and so does a bucket. */
-static long take_qdisc(u32 step, struct walk *walk)
-{
-	const char *qdisc;
-	u32 handle = 0, queue;
-
-	if (!walk->node && walk->bucket == QDISC_HASH_BUCKETS)
-		return 1;
-	if (!walk->node)
-		walk->node = walk->buckets + sizeof(void *) * walk->bucket++;
-	if (bpf_probe_read_kernel(&walk->node, sizeof(walk->node), walk->node) || !walk->node)
-		return 0;
-	qdisc = walk->node - knee_offsets.qdisc_hash;
-	bpf_probe_read_kernel(&handle, sizeof(handle), qdisc + knee_offsets.qdisc_handle);
-	queue = (handle - KNEE_FIRST_QUEUE_HANDLE) >> 16;
-	if (queue < knee_link_queue(FAIR_TREE)) {
-		*FAIR_AT(backlogs, queue) = qdisc + knee_offsets.qdisc_backlog;
-		walk->found++;
-	}
-	return 0;
-}
-
-/* The loader runs this once, on the tree's interface, before the filters are on. Returns how many
- * queues it found, without the link's. */
+/* The loader runs this once, on the tree's interface, before the filters are on. */
 SEC("tc")
 int knee_fair_find(struct __sk_buff *skb)
 {
-	const char *device, *root;
-	struct walk walk = {};
-
-	if (bpf_probe_read_kernel(&device, sizeof(device),
-				  (const char *)skb + knee_offsets.skb_device) ||
-	    bpf_probe_read_kernel(&root, sizeof(root), device + knee_offsets.device_qdisc))
-		return 0;
-	backlogs[knee_link_queue(FAIR_TREE)] = root + knee_offsets.qdisc_backlog;
-	walk.buckets = device + knee_offsets.device_qdisc_hash;
-	bpf_loop(MOST_QDISCS, take_qdisc, &walk, 0);
-	return (int)walk.found;
+	return fair_find_backlogs(skb);
 }
 
 #endif

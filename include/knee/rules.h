@@ -23,7 +23,7 @@ struct rule {
 	bool ask_for_ecn; /* where the controller cannot do that by itself */
 };
 
-/* For people; the program goes by the hash. */
+/* The name is for people; a program goes by the hash. */
 struct rule_cgroup {
 	u64 hash;
 	char name[119];

@@ -8,6 +8,7 @@
 
 /* Bytes are counted in periods of 2^30 ns, a little over a second. */
 #define SOURCE_RATE_SHIFT 30
+#define SOURCE_WAIT_PACKETS 16U
 
 struct source_rate {
 	u64 period;
@@ -19,6 +20,10 @@ struct knee_rated_source {
 	struct knee_source_key key;
 	struct knee_source_stats stats;
 	struct source_rate rate;
+	/* An earlier build's ends here. */
+	u64 source_hash;
+	u64 wait_ns;  /* the mean of about SOURCE_WAIT_PACKETS, on real queues */
+	u32 share_id; /* or 0 */
 };
 
 KNEE_INLINE void source_rate_add(struct source_rate *rate, u64 now_ns, u32 bytes)

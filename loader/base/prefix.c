@@ -37,15 +37,21 @@ int prefix_parse(const char *text, struct prefix *prefix)
 	return 0;
 }
 
-struct text prefix_format(const struct prefix *prefix)
+u32 prefix_length(const struct prefix *prefix)
 {
-	char address[INET6_ADDRSTRLEN];
 	int bits = 0;
-	bool v4;
 
 	for (size_t i = 0; i < ARRAY_SIZE(prefix->mask); i++)
 		bits += __builtin_popcount(prefix->mask[i]);
-	v4 = bits >= 96 && prefix_is_v4(prefix->address);
+	return (u32)bits;
+}
+
+struct text prefix_format(const struct prefix *prefix)
+{
+	char address[INET6_ADDRSTRLEN];
+	u32 bits = prefix_length(prefix);
+	bool v4 = bits >= 96 && prefix_is_v4(prefix->address);
+
 	inet_ntop(v4 ? AF_INET : AF_INET6, &prefix->address[v4 ? 3 : 0], address, sizeof(address));
-	return text_format("%s/%d", address, v4 ? bits - 96 : bits);
+	return text_format("%s/%u", address, v4 ? bits - 96 : bits);
 }

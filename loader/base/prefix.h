@@ -11,6 +11,8 @@ bool prefix_read_address(const char *text, u32 address[4]);
 bool prefix_is_v4(const u32 address[4]);
 /* ADDRESS[/LENGTH] */
 int prefix_parse(const char *text, struct prefix *prefix);
+/* Of 128 bits, for IPv4 too. */
+u32 prefix_length(const struct prefix *prefix);
 struct text prefix_format(const struct prefix *prefix);
 
 #endif

@@ -109,7 +109,7 @@ static int count_options(const struct command *command)
 
 static int take_argument(const struct command *command, char *value, struct argp_state *state)
 {
-	if (command->rest && state->arg_num == 1) {
+	if (command->rest && state->arg_num == (command->argument != NULL)) {
 		*command->rest = &state->argv[state->next - 1];
 		state->next = state->argc;
 		return 0;

@@ -45,7 +45,7 @@ struct command {
 	const struct cli_option *options;   /* ends at a NULL name */
 	int (*argument)(const char *value); /* takes each in turn, and returns 0 or -1 */
 	int (*run)(void);
-	/* If set, it takes all from the second argument on, which is then not read as options. */
+	/* If set, it takes all after the one argument, if any, and that is not read as options. */
 	char ***rest;
 
 	const struct command *const *children; /* ends at NULL */
@@ -54,7 +54,8 @@ struct command {
 
 extern const struct command cmd_list, cmd_doctor, cmd_load, cmd_unload, cmd_shape, cmd_steer,
 	cmd_mark, cmd_unmark, cmd_set, cmd_status, cmd_top, cmd_watch, cmd_daemon, cmd_lab,
-	cmd_report, cmd_reproduce, cmd_demo, cmd_new, cmd_exec, cmd_grade, cmd_guest;
+	cmd_report, cmd_reproduce, cmd_demo, cmd_new, cmd_exec, cmd_grade, cmd_guest, cmd_share,
+	cmd_nice;
 
 int cli_main(const struct command *root, int argc, char **argv);
 

@@ -2,7 +2,6 @@
 #include "cmd/cli.h"
 #include "exec/child.h"
 #include "exec/scope.h"
-#include "kernel/host/host.h"
 
 static const char *controller;
 static struct child child;
@@ -10,18 +9,12 @@ static struct child child;
 static int run(void)
 {
 	struct scope scope;
-	struct user user;
-	int under_sudo, status;
+	int status;
 
 	if (!child.arguments)
 		return fail_usage(
 			"name a controller and a command, as in `knee exec scalable -- iperf3 -c SERVER`");
-	under_sudo = user_behind_sudo(&user);
-	if (under_sudo < 0 || host_require_privilege())
-		return -1;
-	child.user = under_sudo && user.uid ? &user : NULL;
-	child_hold_signals(&child);
-	if (scope_open(&scope, controller))
+	if (child_prepare(&child) || scope_open(&scope, controller))
 		return -1;
 	if (child_run(&child, &scope.cgroup, &status))
 		cli_note("%s", error_text());
@@ -29,7 +22,7 @@ static int run(void)
 		cli_note(
 			"some sockets (%llu) could not be given %s; it was unloaded, or their route has `congctl lock`",
 			scope.chooser.choice->failures, scope.controller.s);
-	scope_close(&scope);
+	cleaner_release(&scope.cleaner);
 	child_exit_as(status);
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "cmd/cli.h"
 #include "cmd/marking.h"
-#include "kernel/tc/marker.h"
+#include "kernel/share/change.h"
 
 static const char *interface;
 static struct marking marking;
@@ -14,6 +14,7 @@ static int change(void)
 		return fail_within("cannot mark %.40s", interface);
 	if (marking_apply(&marking, &link))
 		return -1;
+	shares_tidy();
 	return markers_are_auto(&link) ?
 		       marking_listen(&link, marking.pinged.count ? &marking.pinged : NULL) :
 		       0;

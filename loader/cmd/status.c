@@ -82,8 +82,14 @@ static void print_sources(struct json_object *sources, bool marks)
 
 		if (i >= SOURCES_SHOWN && !cut_off)
 			break;
-		printf("  source %s > %s: ", text_of(source, "src") ?: "any",
-		       text_of(source, "dst") ?: "any");
+		printf("  source");
+		if (text_of(source, "share_name"))
+			printf(" [%s]", text_of(source, "share_name"));
+		if (!text_of(source, "share_name") || text_of(source, "src") ||
+		    text_of(source, "dst"))
+			printf(" %s > %s", text_of(source, "src") ?: "any",
+			       text_of(source, "dst") ?: "any");
+		printf(": ");
 		if (text_of(source, "share"))
 			printf("share %.0f%%, %sbit/s, ", 100 * number_of(source, "share"),
 			       units_brief(number_of(source, "rate_bps")).s);
@@ -186,6 +192,15 @@ static void print_line(struct json_object *line)
 		printf("  %s\n", text_of(line, "advice"));
 }
 
+static void print_share(struct json_object *share)
+{
+	printf("share %s: %s; %s%s\n", text_of(share, "name"), text_of(share, "match"),
+	       text_of(share, "plan"),
+	       strcmp(text_of(share, "owner"), "daemon") ? "" : daemon_remark());
+	printf("  now %sbit/s up, %sbit/s down\n", units_brief(number_of(share, "up_bps")).s,
+	       units_brief(number_of(share, "down_bps")).s);
+}
+
 static void print_rule(struct json_object *rule)
 {
 	static const char *const keys[] = { "unit", "cgroup", "destination" };
@@ -238,6 +253,7 @@ static int run(void)
 	print_each(json_object_object_get(status, "markers"), print_marker,
 		   "No interface in this namespace is marked; `knee mark` marks one.");
 	print_each(json_object_object_get(status, "lines"), print_line, NULL);
+	print_each(json_object_object_get(status, "shares"), print_share, NULL);
 	print_each(json_object_object_get(status, "rules"), print_rule, NULL);
 	print_each(json_object_object_get(status, "execs"), print_exec, NULL);
 	print_each(json_object_object_get(status, "faults"), print_fault, NULL);

@@ -10,6 +10,7 @@
 #include "kernel/controller/ect1.h"
 #include "kernel/controller/ops_link.h"
 #include "kernel/host/host.h"
+#include "kernel/share/change.h"
 
 static struct controller_list wanted;
 
@@ -71,11 +72,13 @@ static void remove_remains(void)
 	struct abandoned_cgroups cgroups = cgroup_find_abandoned(true);
 
 	LIST_EACH(cgroup, cgroups)
-		cli_note("the cgroup %s of a killed `knee exec` %s", cgroup->name.s,
+		cli_note("the cgroup %s of a killed `knee %s` %s", cgroup->name.s, cgroup->command,
 			 cgroup->removed   ? "removed" :
 			 cgroup->populated ? "stays, since it has processes" :
 					     "could not be removed");
 	free(cgroups.items);
+	if (shares_tidy())
+		cli_note("removed what was left of shares that have ended");
 	host_forget_ended_daemon();
 }
 

@@ -2,6 +2,7 @@
 #include "algo/marker_list.h"
 #include "cmd/cli.h"
 #include "kernel/line/listener.h"
+#include "kernel/share/change.h"
 #include "kernel/tc/ingress.h"
 #include "kernel/tc/marker_install.h"
 #include "kernel/tc/queues_install.h"
@@ -89,11 +90,20 @@ static int clear(const struct link *link)
 				       removal(ingress_undivert(link->index), REMOVED_INGRESS));
 }
 
+static int count_shares(void)
+{
+	struct share_change change;
+
+	share_change_begin(&change);
+	share_change_end(&change);
+	return change.next.count;
+}
+
 static int change(void)
 {
 	struct link link;
 	struct text name;
-	int removed;
+	int removed, shares;
 
 	if (netlink_find_link(interface, &link))
 		return fail_within("cannot unmark %.40s", interface);
@@ -102,7 +112,9 @@ static int change(void)
 					     netlink_link_label(&link);
 	if (!ingress && !link.ingress_of && marker_list_is_empty(&chosen))
 		listener_stop(link.index);
+	shares = count_shares();
 	removed = clear(&link);
+	shares_tidy();
 	if (removed < 0)
 		return fail_within("cannot unmark %s", name.s);
 	if ((removed & REMOVED_PROGRAM) && marker_list_is_empty(&chosen))
@@ -114,6 +126,8 @@ static int change(void)
 		cli_note("removed knee's queue from %s, where it had no marker", link.name);
 	if (removed & REMOVED_INGRESS)
 		cli_note("removed what was left of knee's on the ingress of %s", link.name);
+	if (shares && !count_shares())
+		cli_note("its shares (%d) have gone with the last shaped link", shares);
 	return 0;
 }
 

@@ -9,6 +9,7 @@
 #include "algo/router.h"
 #include "base/memory.h"
 #include "daemon/config_rules.h"
+#include "daemon/config_shares.h"
 #include "kernel/controller/foreign_controller.h"
 
 /* A user's controller that happens to be loaded would be gone after a reboot. */
@@ -273,13 +274,15 @@ static int read_section(struct config *config, const struct section_view *sectio
 		return read_shape(config, section);
 	if (!strcmp(header->kind, "rule"))
 		return config_read_rule(config, section);
+	if (!strcmp(header->kind, "share"))
+		return config_read_share(config, section);
 	if (!strcmp(header->kind, "controllers") && !*header->label)
 		return read_controllers(config, section);
 	if (!strcmp(header->kind, "metrics") && !*header->label)
 		return read_metrics(config, section);
 	error_set(
 		true, 0,
-		"[%.40s%s%.40s] is not a section; choose from [controllers], [shape NAME], [interface NAME], [ingress NAME], [rule NAME], [metrics]",
+		"[%.40s%s%.40s] is not a section; choose from [controllers], [shape NAME], [share NAME], [interface NAME], [ingress NAME], [rule NAME], [metrics]",
 		header->kind, *header->label ? " " : "", header->label);
 	return ini_blame(section->ini, header->line);
 }

@@ -8,7 +8,7 @@
 #include "algo/marker_list.h"
 #include "daemon/address.h"
 #include "kernel/controller/controller_list.h"
-#include "knee/rules.h"
+#include "knee/shares.h"
 #include "steer/pinger.h"
 
 struct config_interface {
@@ -30,6 +30,7 @@ struct config {
 		size_t count;
 	} interfaces;
 	struct rules rules;
+	struct shares shares;
 	struct address listen;
 };
 

@@ -6,12 +6,11 @@
 
 #include "base/memory.h"
 #include "base/prefix.h"
-#include "kernel/cgroup/rules.h"
+#include "kernel/cgroup/cgroup_match.h"
 #include "kernel/host/host.h"
 
 #define KEYS "controller unit cgroup destination port"
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.-"
-#define MOUNT_POINT "/sys/fs/cgroup/"
 
 static int read_controller(const struct config *config, const char *name, struct rule *rule)
 {
@@ -39,35 +38,17 @@ static int read_controller(const struct config *config, const char *name, struct
 	return 0;
 }
 
-/* It goes in the place of its section's first rule. */
-static void keep_name(struct rules *rules, u64 hash, const char *name, bool is_unit)
+/* Its name goes in the place of its section's first rule. */
+static int read_cgroup(struct rules *rules, const struct ini_entry *entry, struct rule *rule)
 {
 	struct rule_cgroup *cgroup = &rules->cgroups[min_u32(rules->count, RULES_MAX - 1)];
 
-	*cgroup = (struct rule_cgroup){ hash, .is_unit = is_unit };
-	text_copy(cgroup->name, sizeof(cgroup->name), name);
-}
-
-static int read_cgroup(struct rules *rules, const struct ini_entry *entry, struct rule *rule)
-{
-	const char *name = entry->value;
-	char unit[RULES_NAME_WORDS * sizeof(u64)] = "";
-
 	if (rule->cgroup)
 		return fail_usage("a rule takes a unit or a cgroup; keep one of the two");
-	if (!strcmp(entry->key, "cgroup")) {
-		rule->cgroup = rules_hash_cgroup(
-			text_starts_with(name, MOUNT_POINT) ? name + strlen(MOUNT_POINT) : name);
-		keep_name(rules, rule->cgroup, name, false);
-		return rule->cgroup ?
-			       0 :
-			       fail_usage("name a cgroup below the root, such as /system.slice");
-	}
-	if (!*name || strpbrk(name, "/*?, "))
-		return fail_usage("'%.40s' is not one unit's name, such as nginx.service", name);
-	text_append(unit, sizeof(unit), "%s%s", name, strchr(name, '.') ? "" : ".service");
-	rule->cgroup = rules_hash_unit(unit);
-	keep_name(rules, rule->cgroup, unit, true);
+	if ((strcmp(entry->key, "cgroup") ? cgroup_match_unit : cgroup_match_path)(entry->value,
+										   cgroup))
+		return -1;
+	rule->cgroup = cgroup->hash;
 	return 0;
 }
 

@@ -99,6 +99,7 @@ static int pass(struct daemon *daemon, const struct config *config, enum reconci
 	if (locked && !(status && strict)) {
 		reconcile_rules(config, depth, &daemon->journal);
 		reconcile_markers(config, depth, &daemon->journal);
+		reconcile_shares(config, &daemon->journal);
 		reconcile_lines(config, &daemon->lines, &daemon->journal);
 	}
 	if (locked)

@@ -32,7 +32,8 @@ void reconcile_markers(const struct config *config, enum reconcile_depth depth,
 		       struct journal *journal);
 void reconcile_rules(const struct config *config, enum reconcile_depth depth,
 		     struct journal *journal);
-/* After the markers. With an empty configuration it ends all the threads. */
+/* These two come after the markers. With an empty configuration the second ends all the threads. */
+void reconcile_shares(const struct config *config, struct journal *journal);
 void reconcile_lines(const struct config *config, struct line_threads *threads,
 		     struct journal *journal);
 /* But the loading is all or none, and its failure is returned. */

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/exit_status.h"
+#include "kernel/host/host.h"
 
 /* The terminal stops knee along with the command, which is how a shell sees the job stop. */
 static sigset_t passed_on(void)
@@ -22,13 +23,18 @@ static sigset_t passed_on(void)
 	return set;
 }
 
-void child_hold_signals(struct child *child)
+int child_prepare(struct child *child)
 {
+	int under_sudo = user_behind_sudo(&child->user);
 	sigset_t set = passed_on();
 
+	if (under_sudo < 0 || host_require_privilege())
+		return -1;
+	child->becomes_user = under_sudo && child->user.uid;
 	sigprocmask(SIG_BLOCK, &set, &child->mask);
 	/* If it were ignored, the command's status would be lost. */
 	sigaction(SIGCHLD, &(struct sigaction){ .sa_handler = SIG_DFL }, &child->on_child);
+	return 0;
 }
 
 static _Noreturn void become_command(const struct child *child, const struct cgroup *cgroup,
@@ -36,7 +42,7 @@ static _Noreturn void become_command(const struct child *child, const struct cgr
 {
 	int status = EXIT_CANNOT_RUN;
 
-	if (!cgroup_enter(cgroup) && !(child->user && user_become(child->user))) {
+	if (!cgroup_enter(cgroup) && !(child->becomes_user && user_become(&child->user))) {
 		sigaction(SIGCHLD, &child->on_child, NULL);
 		sigprocmask(SIG_SETMASK, &child->mask, NULL);
 		execvp(child->arguments[0], child->arguments);

@@ -10,13 +10,15 @@
 
 struct child {
 	char **arguments;
-	const struct user *user; /* NULL: this process's */
-	sigset_t mask;		 /* the signals that this process was started with */
+	struct user user;
+	bool becomes_user; /* the one who called sudo */
+	sigset_t mask;	   /* the signals that this process was started with */
 	struct sigaction on_child;
 };
 
-/* From here on signals wait, to be passed on to the command. Set-up is then never cut short. */
-void child_hold_signals(struct child *child);
+/* Fails without root. From here on signals wait, to be passed on to the command, so set-up is never
+ * cut short. */
+int child_prepare(struct child *child);
 /*
  * Runs it in the cgroup, and passes signals on until it ends. Leaves its status as wait(2) gives
  * it. If it cannot be run this fails, and the status is a shell's: 127 if it was not found, else

@@ -2,11 +2,7 @@
 #include "exec/scope.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <sched.h>
-#include <signal.h>
 #include <sys/file.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "kernel/controller/ect1.h"
@@ -65,7 +61,7 @@ static void unload_unchosen(void)
 /* Each `exec` that needs ect1 holds a shared lock on its network namespace. */
 static int provide_ect1(struct scope *scope)
 {
-	scope->netns = open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC);
+	scope->netns = netns_open_current();
 	if (scope->netns < 0 || flock(scope->netns, LOCK_SH | LOCK_NB))
 		return fail_code(errno, "cannot hold this network namespace");
 	return ect1_attach_all(KNEE_OWNER_EXEC);
@@ -80,20 +76,15 @@ static void withdraw_ect1(const struct scope *scope)
 	flock(scope->netns, LOCK_UN);
 }
 
-static void remove_all(struct scope *scope)
+static void remove_all(void *context)
 {
-	bool locked;
+	struct scope *scope = context;
 
-	error_hold(true);
-	locked = !host_lock();
 	if (scope->chooser.choice)
 		chooser_detach(&scope->chooser);
 	cgroup_remove(&scope->cgroup);
 	unload_unchosen();
 	withdraw_ect1(scope);
-	if (locked)
-		host_unlock();
-	error_hold(false);
 }
 
 static int build(struct scope *scope, const struct algorithm *algorithm, bool exact)
@@ -101,69 +92,16 @@ static int build(struct scope *scope, const struct algorithm *algorithm, bool ex
 	bool ask_for_ecn = algorithm && ops_wants_ecn(algorithm->bytes, algorithm->size) &&
 			   !ops_kernel_has_accurate_ecn();
 
-	if (cgroup_create(&scope->cgroup))
+	if (cgroup_create(&scope->cgroup, CGROUP_OF_EXEC))
 		return -1;
 	if (!chooser_attach(&scope->chooser, &scope->cgroup, scope->controller.s, ask_for_ecn) &&
 	    !(algorithm && provide(algorithm, exact)) &&
 	    !(ect1_is_needed_by(algorithm) && provide_ect1(scope)))
 		return 0;
+	error_hold(true);
 	remove_all(scope);
+	error_hold(false);
 	return -1;
-}
-
-/* A reader of the command's output must see its end, and a folder must be free to unmount. */
-static void close_all_but(const int *kept, size_t count)
-{
-	unsigned int from = 0;
-
-	for (;;) {
-		unsigned int next = ~0U;
-
-		for (size_t i = 0; i < count; i++)
-			if ((unsigned int)kept[i] >= from)
-				next = min_u32(next, (unsigned int)kept[i]);
-		if (next > from)
-			close_range(from, next - 1, 0);
-		if (next == ~0U)
-			break;
-		from = next + 1;
-	}
-	(void)!chdir("/");
-}
-
-/* It leaves the session and the network namespace, so that ending either does not end it. */
-static _Noreturn void clean_when_empty(struct scope *scope, int in_use)
-{
-	const int kept[] = { in_use, scope->cgroup.fd, scope->cgroup.parent, scope->chooser.link,
-			     scope->netns };
-	sigset_t all;
-	char byte;
-
-	sigfillset(&all);
-	sigprocmask(SIG_BLOCK, &all, NULL);
-	setsid();
-	close_all_but(kept, ARRAY_SIZE(kept));
-	unshare(CLONE_NEWNET);
-	(void)!read(in_use, &byte, 1);
-	cgroup_await_empty(&scope->cgroup);
-	remove_all(scope);
-	_exit(0);
-}
-
-static int start_cleaner(struct scope *scope)
-{
-	int ends[2];
-
-	if (pipe2(ends, O_CLOEXEC))
-		return fail_code(errno, "cannot make a pipe");
-	scope->cleaner = fork();
-	if (!scope->cleaner)
-		clean_when_empty(scope, ends[0]);
-	if (scope->cleaner < 0)
-		error_set(false, errno, "cannot start a process");
-	close(ends[0]);
-	scope->in_use = ends[1];
-	return scope->cleaner < 0 ? -1 : 0;
 }
 
 int scope_open(struct scope *scope, const char *controller)
@@ -178,21 +116,8 @@ int scope_open(struct scope *scope, const char *controller)
 				 .netns = -1 };
 	status = build(scope, algorithm, foreign_controller_is_path(controller));
 	host_unlock();
-	if (status)
-		return -1;
-	if (!start_cleaner(scope))
-		return 0;
-	remove_all(scope);
-	return -1;
-}
-
-void scope_close(struct scope *scope)
-{
-	int status = 0;
-
-	close(scope->in_use);
-	if (cgroup_is_populated(&scope->cgroup))
-		return;
-	if (waitpid(scope->cleaner, &status, 0) < 0 || WIFSIGNALED(status))
-		remove_all(scope);
+	scope->cleaner = (struct cleaner){
+		&scope->cgroup, remove_all, scope, { scope->chooser.link, scope->netns, -1 }
+	};
+	return status ?: cleaner_start(&scope->cleaner);
 }

@@ -155,7 +155,7 @@ static int try_exec(void)
 
 	if (host_lock())
 		return -1;
-	status = cgroup_create(&cgroup);
+	status = cgroup_create(&cgroup, CGROUP_OF_EXEC);
 	host_unlock();
 	if (status)
 		return -1;

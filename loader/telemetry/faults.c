@@ -11,8 +11,10 @@
 #include "kernel/controller/ect1.h"
 #include "kernel/controller/ops.h"
 #include "kernel/host/host.h"
+#include "kernel/share/owners.h"
 #include "kernel/tc/ingress.h"
 #include "kernel/tc/marker_faults.h"
+#include "share/set.h"
 
 #define PRAGUE KNEE_PREFIX "prague"
 
@@ -92,6 +94,39 @@ static void check_rules(struct faults *faults)
 	}
 }
 
+static const char *consequence(const struct abandoned_cgroup *cgroup)
+{
+	if (!cgroup->populated)
+		return "";
+	return strcmp(cgroup->command, CGROUP_OF_EXEC) ?
+		       ", and its processes no longer yield" :
+		       ", and its processes' new sockets get the default controller";
+}
+
+static void check_shares(const struct markers *markers, struct faults *faults)
+{
+	struct share_table table;
+	struct shares shares;
+
+	share_table_find(markers, &table);
+	share_table_read(&table, &shares);
+	if (owners_find_abandoned(&table, false))
+		fault_set_remedy(
+			fault_add(
+				faults, FAULT_ABANDONED, NULL,
+				"a program for shares is on the root cgroup, and its shaped link has gone"),
+			"`knee unload` removes it");
+	EACH_SHARE(share, &shares)
+		if (share->cgroup.hash && !share->link_id && !owners_are_attached(&table))
+			fault_set_remedy(
+				fault_add(
+					faults, FAULT_FILTER_MISSING, NULL,
+					"no program on the root cgroup tells the flows of the share %s",
+					share->name),
+				"`knee share %s` mends it, and so does the daemon", share->name);
+	share_table_close(&table);
+}
+
 static void check_commands(struct faults *faults)
 {
 	struct abandoned_cgroups cgroups = cgroup_find_abandoned(false);
@@ -105,16 +140,11 @@ static void check_commands(struct faults *faults)
 					  chosen->choice.controller),
 				"load that controller again");
 	LIST_EACH(cgroup, cgroups)
-		fault_set_remedy(
-			fault_add(
-				faults, FAULT_ABANDONED, NULL,
-				"the `knee exec` that made the cgroup %s was killed%s",
-				cgroup->name.s,
-				cgroup->populated ?
-					", and its processes' new sockets get the default controller" :
-					""),
-			"`knee unload` removes it%s",
-			cgroup->populated ? " once they have ended" : "");
+		fault_set_remedy(fault_add(faults, FAULT_ABANDONED, NULL,
+					   "the `knee %s` that made the cgroup %s was killed%s",
+					   cgroup->command, cgroup->name.s, consequence(cgroup)),
+				 "`knee unload` removes it%s",
+				 cgroup->populated ? " once they have ended" : "");
 	free(choosers.items);
 	free(cgroups.items);
 }
@@ -133,6 +163,7 @@ int faults_collect(const struct markers *markers, struct faults *faults)
 	LIST_EACH(marker, *markers)
 		check_ect1_is_used(marker, faults);
 	check_rules(faults);
+	check_shares(markers, faults);
 	check_commands(faults);
 	return 0;
 }

@@ -82,6 +82,17 @@ bool source_sample_event(const struct source *source, const struct knee_flow *fl
 	return false;
 }
 
+static struct text name_of(const struct marker_source *source)
+{
+	const struct knee_endpoints *ends = &source->key.ends;
+
+	if (!*source->share)
+		return sample_source_name(ends);
+	if (!sample_is_address(ends->src) && !sample_is_address(ends->dst))
+		return text_format("[%s]", source->share);
+	return text_format("[%s] %s", source->share, sample_source_name(ends).s);
+}
+
 size_t source_read_senders(const struct marker *marker,
 			   struct source_sample samples[LINK_SAMPLE_SOURCES])
 {
@@ -96,8 +107,7 @@ size_t source_read_senders(const struct marker *marker,
 							 source->stats.seen,
 							 source->stats.marked,
 							 source->stats.dropped };
-		text_copy(samples[taken].name, sizeof(samples[taken].name),
-			  sample_source_name(&source->key.ends).s);
+		text_copy(samples[taken].name, sizeof(samples[taken].name), name_of(source).s);
 	}
 	free(all);
 	return taken;

@@ -95,6 +95,8 @@ static int put_sources(struct json_object *object, const struct marker *marker)
 			      sample_is_address(ends->dst) ?
 				      sample_endpoint(ends->dst, ends->dst_port).s :
 				      NULL);
+		if (*sources[i].share)
+			json_put_text(source, "share_name", sources[i].share);
 		if (sources[i].key.protocol)
 			json_put_count(source, "protocol", sources[i].key.protocol);
 		json_put_count(source, "seen", sources[i].stats.seen);
@@ -305,6 +307,7 @@ struct json_object *status_collect(void)
 		failed = put_marker(json_push_object(marker_array), &markers.items[i], qdiscs,
 				    &faults);
 	put_lines(json_put_array(document, "lines"));
+	status_put_shares(json_put_array(document, "shares"), &markers);
 	put_rules(json_put_array(document, "rules"));
 	put_execs(json_put_array(document, "execs"));
 	json_put_bool(document, "daemon_running", host_daemon_is_running());

@@ -9,4 +9,8 @@
  * on failure. */
 struct json_object *status_collect(void);
 
+/* A part of that. */
+struct markers;
+void status_put_shares(struct json_object *array, const struct markers *markers);
+
 #endif

@@ -191,7 +191,7 @@ machine_state() {
 	ip -o link | cut -d' ' -f2
 	ip netns list
 	compgen -G '/run/knee*' || true
-	find /sys/fs/cgroup -name 'knee-exec-*' 2>/dev/null || true
+	find /sys/fs/cgroup -name 'knee-exec-*' -o -name 'knee-nice-*' 2>/dev/null || true
 	{ bpftool prog && bpftool map; } | grep -o 'name [^ ]*knee[^ ]*' | sort || true
 }
 
@@ -213,6 +213,10 @@ source "$ROOT/selftests/net/mix.sh"
 source "$ROOT/selftests/net/home.sh"
 # shellcheck source=selftests/net/line.sh
 source "$ROOT/selftests/net/line.sh"
+# shellcheck source=selftests/net/cgroups.sh
+source "$ROOT/selftests/net/cgroups.sh"
+# shellcheck source=selftests/net/shares.sh
+source "$ROOT/selftests/net/shares.sh"
 
 trap clear_up EXIT
 trap 'exit 1' TERM INT

@@ -2,24 +2,6 @@
 # The daemon's rules, and its totals for the kernel's controllers. The rules go on the root of the
 # cgroups, so all runs in a cgroup namespace whose root is the test's own.
 
-# inside CGROUP NODE COMMAND...
-inside() {
-	nsenter -t "$holder" -m -C --net="/run/netns/$prefix-$2" -w sh -c \
-		'mkdir -p "/sys/fs/cgroup/$1"; echo $$ >"/sys/fs/cgroup/$1/cgroup.procs"; shift 2; exec "$@"' - "$@"
-}
-
-own_hierarchy() {
-	local root
-	root=$(awk '$3 == "cgroup2" { print $2; exit }' /proc/mounts)
-	[ -n "$root" ] || skip "no cgroup2 is mounted"
-	own_cgroup=$root$(sed -n 's/^0:://p' /proc/self/cgroup)/$prefix
-	mkdir "$own_cgroup"
-	sh -c 'echo $$ >"$1/cgroup.procs"; exec unshare -mC sh -c "mount -t cgroup2 none /sys/fs/cgroup && touch ready && exec sleep 280"' \
-		- "$own_cgroup" &
-	holder=$!
-	await test -e ready
-}
-
 start_ruling() {
 	: >daemon.log
 	inside daemon sender sh -c 'echo $$ >daemon.pid; exec "$0" daemon --config knee.conf' "$BUILD/checked/knee" 2>daemon.log &

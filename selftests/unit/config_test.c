@@ -5,7 +5,7 @@
 #include "algo/catalog.h"
 #include "cmd/cli.h"
 #include "daemon/config.h"
-#include "kernel/cgroup/rules.h"
+#include "kernel/cgroup/cgroup_match.h"
 
 #include "check.h"
 
@@ -34,13 +34,16 @@ TEST(a_file_is_read_in_any_order_case_and_line_ending)
 
 TEST(a_rule_stands_for_each_pair_of_a_destination_and_a_port)
 {
+	struct rule_cgroup unit;
+
 	assert_works(
 		parse("[rule a]\nport = 80, 90-99\ndestination = ::1, 10.0.0.0/8\n"
 		      "controller = Reno\n[controllers]\n[rule b]\nunit = x\ncontroller = cubic"));
 	assert_int_equal(config.rules.count, 5);
 	assert_string_equal(config.rules.items[3].controller, "knee_reno");
 	assert_int_equal(config.rules.items[3].last_port, 99);
-	assert_int_equal(config.rules.items[4].cgroup, rules_hash_unit("x.service"));
+	cgroup_match_name("x.service", &unit);
+	assert_int_equal(config.rules.items[4].cgroup, unit.hash);
 	assert_refused(parse("[rule]\ncontroller = cubic"), "f:1: a rule needs");
 	assert_refused(parse("[rule]\nport = 1\ncontroller = scalable"),
 		       "f:3: the rule gives scalable");

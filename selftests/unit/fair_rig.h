@@ -24,9 +24,12 @@ struct sender {
 	u32 bytes;
 	u8 ecn;
 	u32 burst; /* so many at once, at most */
+	u8 dscp;
+	struct fair_plan plan; /* the link here gives it neither its weight nor its limit */
 	u64 sent;
 	/* In the second half of the run. */
 	double passed, marked, dropped, first, longest_wait_ms, link_bytes;
+	double first_on_link, in_class[DSCP_LOW + 1];
 };
 
 struct queued {
@@ -157,7 +160,8 @@ static enum fair_action rig_offer(u64 now_ns, struct sender *sender, size_t inde
 				      sender->bytes ?: FULL,
 				      1,
 				      sender->ecn,
-				      true };
+				      true,
+				      sender->dscp };
 	bool ordered = index < ARRAY_SIZE(rig.last_numbers) && flow < ORDERED_FLOWS;
 	static u64 unordered;
 	enum fair_action action;
@@ -176,6 +180,7 @@ static enum fair_action rig_offer(u64 now_ns, struct sender *sender, size_t inde
 	}
 	rig_serve(now_ns);
 	rig.queues.packet = packet;
+	rig.queues.plan = sender->plan;
 	rig.queues.wire_bytes = packet.bytes;
 	fair_queues_on_arrival(&rig.queues, &rig.params);
 	action = fair_queues_admit(&rig.queues, &rig.params);
@@ -198,6 +203,10 @@ static void rig_send(u64 now_ns, struct sender *sender, size_t index)
 		sender->marked += action == FAIR_MARK;
 		sender->dropped += action > FAIR_MARK;
 		sender->first += rig.queues.path != FAIR_IN_LEAF;
+		sender->first_on_link += rig.queues.path == FAIR_FIRST_ON_LINK;
+		if (rig.queues.path == FAIR_IN_LEAF)
+			sender->in_class[fair_class_of_leaf(
+				rig.queues.flows[rig.queues.flow.index].leaf)]++;
 	}
 }
 

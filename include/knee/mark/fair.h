@@ -32,6 +32,13 @@ enum fair_source_kind {
 	FAIR_SOURCE_OFF,
 };
 
+/* Where code points count. On an ingress, strangers have set them. */
+enum fair_dscp_use {
+	FAIR_DSCP_ON_EGRESS,
+	FAIR_DSCP_ON,
+	FAIR_DSCP_OFF,
+};
+
 /* Its own counters, in segments. */
 enum {
 	FAIR_COUNT_SPARSE,
@@ -48,6 +55,7 @@ struct fair_params {
 	u64 flows;
 	u64 target_ns; /* 100 us to 1 s */
 	u64 l4s_target_ns;
+	u64 dscp;
 };
 
 struct fair_packet {
@@ -58,6 +66,7 @@ struct fair_packet {
 	u32 segments;
 	u8 ecn;
 	bool understood; /* if not, it is never signalled */
+	u8 dscp;
 };
 
 enum fair_action {

@@ -14,20 +14,30 @@
  *          V is the most bytes that one of its queues can have had, and a source's or flow's finish
  *          is F = max(F, V) + bytes, as in start-time fair queueing.
  *          A packet goes first if F <= V + quantum, so that it is within this round's share. No
- *          more bytes go first than the round itself sends.
+ *          more bytes go first than the round itself sends. A queue with the weight w counts
+ *          bytes / w in both.
+ * Plans.   A share has slots of its own, whose classes have its weight, limit and priority. Only
+ *          they can hold a packet back, so a limited or background source never goes before them.
+ * Marks.   A slot has a leaf that goes before its usual ones, and one that goes after. The first
+ *          is only for a host that has the slot to itself.
  */
 #ifndef KNEE_MARK_FAIR_QUEUES_H
 #define KNEE_MARK_FAIR_QUEUES_H
 
+#include "knee/mark/dscp.h"
 #include "knee/mark/fair_table.h"
 #include "knee/slots.h"
 
+#define FAIR_IS_FULL (FAIR_TREE == KNEE_TREE_FULL)
 /* Powers of two, above the tree's numbers of queues and of slots. */
-#define FAIR_QUEUES (FAIR_TREE == KNEE_TREE_FULL ? 2048 : 16)
-#define FAIR_ROUNDS (FAIR_TREE == KNEE_TREE_FULL ? 128 : 4)
-#define FAIR_LINK_ROUND knee_slots(FAIR_TREE)
+#define FAIR_QUEUES (FAIR_IS_FULL ? 8192 : 16)
+#define FAIR_ROUNDS (FAIR_IS_FULL ? 1024 : 4)
+#define FAIR_LINK_ROUND knee_most_slots(FAIR_TREE)
 #define FAIR_OVERSIZE_SLOT (knee_slots(FAIR_TREE) - 1)
-#define FAIR_MOST_LEAVES (FAIR_TREE == KNEE_TREE_FULL ? 128U : KNEE_LEAST_LEAVES)
+/* The most queues that a source or a flow chooses from. */
+#define FAIR_MOST_CHOICES (FAIR_IS_FULL ? 256U : KNEE_SMALL_LEAVES)
+/* Beside a marked flow that fills its slot, each other flow may still have this part go first. */
+#define FAIR_EXPEDITED_WEIGHT 16U
 /* The most that may go first at once, in quanta. */
 #define FAIR_SPARSE_QUANTA 8U
 /* An ingress counts one dropped packet for so many that pass. TCP seldom needs more, and a flood
@@ -46,14 +56,16 @@ struct fair_queue {
 	u32 arrived_bytes; /* it wraps */
 	u32 sending_ns;	   /* t and d */
 	u32 sent_bytes;
-	u32 owner; /* a flow's or source's index, and 1 */
+	u32 owner;  /* a flow's or source's index, and 1 */
+	u32 weight; /* 0 counts as 1 */
 };
 
 struct fair_round {
 	u64 virtual_bytes;
-	u32 credit_bytes; /* that may still go first */
-	u32 busy_queue;	  /* the last that was found to have a backlog, and 1 */
-	u32 shared;	  /* how often it has had no idle queue */
+	u64 shared_until_ns; /* a source that is not its owner has come to it of late */
+	u32 credit_bytes;    /* that may still go first */
+	u32 busy_queue;	     /* the last that was found to have a backlog, and 1 */
+	u32 shared;	     /* how often it has had no idle queue */
 };
 
 enum fair_path {
@@ -65,8 +77,8 @@ enum fair_path {
 struct fair_flow {
 	u64 finish_bytes;
 	u32 end_bytes; /* where its last packet ends, among all that have arrived in that queue */
-	u8 path;       /* of that packet */
-	u8 slot;
+	u16 slot;
+	u8 path; /* of that packet */
 	u8 leaf; /* 0 until it has one */
 	u8 passed;
 };
@@ -76,6 +88,14 @@ struct fair_source {
 	u32 slot; /* and 1 */
 };
 
+/* What the packet's share gives its source. All is zero for a source that has none. */
+struct fair_plan {
+	u16 first_slot, slots;
+	u16 weight;
+	bool limited, background;
+	bool many_hosts;
+};
+
 struct fair_queues {
 	/* The caller puts these here. */
 	struct fair_packet packet;
@@ -83,12 +103,14 @@ struct fair_queues {
 	u32 quantum_bytes;
 	bool oversize;
 	bool ingress;
+	struct fair_plan plan;
 	/* What becomes of the packet. */
 	bool shares_queue;
 	bool counts_drop; /* it is to take its turn, and be discarded only then */
 	bool finds_idle;
 	u32 path;
 	u32 link_bytes; /* the backlog that it found */
+	u64 wait_ns;
 	struct fair_bucket source, flow;
 
 	u64 link_free_ns; /* when the link will have sent all that has come */
@@ -103,6 +125,11 @@ KNEE_INLINE u32 fair_queue_of(const struct fair_flow *flow, u32 path)
 {
 	return knee_leaf_queue(FAIR_TREE, flow->slot,
 			       path == FAIR_IN_LEAF ? flow->leaf : KNEE_SPARSE_LEAF);
+}
+
+KNEE_INLINE u32 fair_weigh(u32 bytes, u32 weight)
+{
+	return FAIR_IS_FULL && weight > 1 ? (bytes + weight - 1) / weight : bytes;
 }
 
 /* Returns the queue's backlog, and learns what it has sent. Every arrival reads it, so a queue that
@@ -127,7 +154,7 @@ FAIR_APART u32 fair_observe(struct fair_queues *s, u32 index, u32 round_index)
 	queue->read_ns = s->packet.now_ns;
 	if (round_index > FAIR_LINK_ROUND)
 		return backlog_bytes;
-	queue->virtual_bytes += sent_bytes;
+	queue->virtual_bytes += fair_weigh(sent_bytes, queue->weight);
 	round->virtual_bytes = max_u64(round->virtual_bytes, queue->virtual_bytes);
 	round->credit_bytes =
 		min_u32(round->credit_bytes + sent_bytes, FAIR_SPARSE_QUANTA * s->quantum_bytes);
@@ -192,7 +219,7 @@ FAIR_APART u32 fair_search_idle(struct fair_queues *s, u32 first, u32 count, u32
 {
 	if (!s)
 		return 0;
-	for (u32 i = 0; i < FAIR_MOST_LEAVES && i < count; i++) {
+	for (u32 i = 0; i < FAIR_MOST_CHOICES && i < count; i++) {
 		const struct fair_queue *queue = FAIR_AT(s->queues, first + i);
 
 		if ((!queue->owner ||
@@ -226,7 +253,8 @@ KNEE_INLINE u32 fair_choose(struct fair_queues *s, u32 first, u32 count, u32 rou
 
 KNEE_INLINE u64 fair_finish_bytes(struct fair_queues *s, u32 round, u64 finish_bytes)
 {
-	return max_u64(finish_bytes, FAIR_AT(s->rounds, round)->virtual_bytes) + s->packet.bytes;
+	return max_u64(finish_bytes, FAIR_AT(s->rounds, round)->virtual_bytes) +
+	       fair_weigh(s->packet.bytes, round == FAIR_LINK_ROUND ? s->plan.weight : 1);
 }
 
 FAIR_APART u32 fair_goes_first(struct fair_queues *s, u32 index, u64 finish_bytes)
@@ -248,15 +276,80 @@ FAIR_APART u32 fair_goes_first(struct fair_queues *s, u32 index, u64 finish_byte
 KNEE_INLINE void fair_choose_slot(struct fair_queues *s, struct fair_flow *flow)
 {
 	struct fair_source *source = FAIR_AT(s->sources, s->source.index);
-	u32 slot = FAIR_OVERSIZE_SLOT;
+	u32 slot = FAIR_OVERSIZE_SLOT, first = FAIR_IS_FULL ? s->plan.first_slot : 0;
 
 	if (!s->oversize) {
-		slot = fair_choose(s, knee_slot_queue(FAIR_TREE, 0), FAIR_OVERSIZE_SLOT,
-				   FAIR_LINK_ROUND, s->source.index, source->slot - 1);
+		slot = first + fair_choose(s, knee_slot_queue(FAIR_TREE, first),
+					   first ? s->plan.slots : FAIR_OVERSIZE_SLOT,
+					   FAIR_LINK_ROUND, s->source.index,
+					   source->slot - 1 - first);
 		source->slot = slot + 1;
 	}
 	if (slot != flow->slot)
-		*flow = (struct fair_flow){ .slot = (u8)slot, .passed = flow->passed };
+		*flow = (struct fair_flow){ .slot = (u16)slot, .passed = flow->passed };
+}
+
+/* Tells the flow's slot of the packet's source, and returns the class that the packet has there. */
+KNEE_INLINE enum dscp_class fair_enter_slot(struct fair_queues *s, const struct fair_params *p,
+					    const struct fair_flow *flow)
+{
+	struct fair_queue *slot = FAIR_AT(s->queues, knee_slot_queue(FAIR_TREE, flow->slot));
+	struct fair_round *round = FAIR_AT(s->rounds, flow->slot);
+	enum dscp_class class = dscp_class_of(s->packet.dscp);
+
+	if (!FAIR_IS_FULL)
+		return DSCP_USUAL;
+	slot->weight = s->oversize ? 1 : s->plan.weight;
+	if (slot->owner != s->source.index + 1 || s->source.finding == FAIR_SHARED)
+		round->shared_until_ns = s->packet.now_ns + FLOW_SIGNAL_LONGEST_NS;
+	if (class == DSCP_USUAL || p->dscp == FAIR_DSCP_OFF || !p->flows ||
+	    (p->dscp == FAIR_DSCP_ON_EGRESS && s->ingress))
+		return DSCP_USUAL;
+	if (class == DSCP_EXPEDITED &&
+	    (s->plan.many_hosts || s->packet.now_ns < round->shared_until_ns))
+		return DSCP_USUAL;
+	return class;
+}
+
+KNEE_INLINE enum dscp_class fair_class_of_leaf(u32 leaf)
+{
+	if (leaf >= knee_first_usual_leaf(FAIR_TREE))
+		return DSCP_USUAL;
+	return leaf == KNEE_LOW_LEAF ? DSCP_LOW : DSCP_EXPEDITED;
+}
+
+KNEE_INLINE u8 fair_choose_leaf(struct fair_queues *s, const struct fair_flow *flow,
+				enum dscp_class class)
+{
+	u32 first = knee_first_usual_leaf(FAIR_TREE);
+
+	if (class == DSCP_LOW)
+		return KNEE_LOW_LEAF;
+	if (class == DSCP_EXPEDITED) {
+		FAIR_AT(s->queues, knee_leaf_queue(FAIR_TREE, flow->slot, KNEE_EXPEDITED_LEAF))
+			->weight = FAIR_EXPEDITED_WEIGHT;
+		return KNEE_EXPEDITED_LEAF;
+	}
+	return (u8)(first + fair_choose(s, knee_leaf_queue(FAIR_TREE, flow->slot, first),
+					knee_leaves(FAIR_TREE, flow->slot) - first, flow->slot,
+					s->flow.index, flow->leaf - first));
+}
+
+/* A flow with packets queued moves only to a leaf that is served later. */
+KNEE_INLINE void fair_choose_path_in_slot(struct fair_queues *s, struct fair_flow *flow,
+					  enum dscp_class class)
+{
+	bool in_leaf = flow->path == FAIR_IN_LEAF;
+
+	s->path = FAIR_IN_LEAF;
+	if (in_leaf && class <= fair_class_of_leaf(flow->leaf))
+		return;
+	if (!in_leaf && class != DSCP_LOW && fair_goes_first(s, flow->slot, flow->finish_bytes))
+		s->path = FAIR_FIRST_IN_SLOT;
+	else
+		flow->leaf = fair_choose_leaf(s, flow, class);
+	FAIR_STEP_DONE();
+	fair_observe_path(s, flow, s->path);
 }
 
 /* The queue that goes first never waits, so an empty link may still owe time for what it has sent.
@@ -277,38 +370,28 @@ KNEE_INLINE bool fair_finds_idle(struct fair_queues *s, u64 rate_bps)
 /* Finds the packet's source and flow, and chooses its path. A GSO packet's segments all take it. */
 KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s, const struct fair_params *p)
 {
+	bool held = FAIR_IS_FULL && (s->plan.limited || s->plan.background), queued;
 	struct fair_flow *flow;
-	bool queued;
 
 	s->shares_queue = false;
 	fair_find(s);
 	flow = FAIR_AT(s->flows, s->flow.index);
 	s->path = FAIR_FIRST_ON_LINK;
-	s->finds_idle = fair_finds_idle(s, p->link.rate_bps);
+	s->finds_idle = fair_finds_idle(s, p->link.rate_bps) && !held;
 	FAIR_STEP_DONE();
 	if (s->finds_idle) {
 		flow->path = FAIR_FIRST_ON_LINK;
 		return;
 	}
 	queued = fair_has_queued(s, s->flow.index);
-	if (!queued &&
+	if (!queued && !held &&
 	    fair_goes_first(s, FAIR_LINK_ROUND, FAIR_AT(s->sources, s->source.index)->finish_bytes))
 		return;
 	if (!queued || s->oversize)
 		fair_choose_slot(s, flow);
 	FAIR_STEP_DONE();
 	fair_observe(s, knee_slot_queue(FAIR_TREE, flow->slot), FAIR_LINK_ROUND);
-	s->path = FAIR_IN_LEAF;
-	if (flow->path == FAIR_IN_LEAF)
-		return;
-	if (fair_goes_first(s, flow->slot, flow->finish_bytes))
-		s->path = FAIR_FIRST_IN_SLOT;
-	else
-		flow->leaf = (u8)(1 + fair_choose(s, knee_leaf_queue(FAIR_TREE, flow->slot, 1),
-						  knee_leaves(FAIR_TREE, flow->slot) - 1,
-						  flow->slot, s->flow.index, flow->leaf - 1U));
-	FAIR_STEP_DONE();
-	fair_observe_path(s, flow, s->path);
+	fair_choose_path_in_slot(s, flow, fair_enter_slot(s, p, flow));
 }
 
 /* One usual packet at the link's rate stands for what is not yet known. */
@@ -351,19 +434,20 @@ KNEE_INLINE void fair_enqueue(struct fair_queues *s, struct fair_flow *flow)
 /*
  * For the packet, or for each of its segments once s->packet has that one's size. What an ingress
  * drops has already crossed the line, and must count against the rate and against its source's
- * share. Otherwise the queue would move back to the far end.
+ * share. Otherwise the queue would move back to the far end. But a limit is what a share receives.
  */
 KNEE_INLINE u32 fair_queues_admit(struct fair_queues *s, const struct fair_params *p)
 {
 	struct fair_flow *flow = FAIR_AT(s->flows, s->flow.index);
 	const struct fair_queue *queue = FAIR_AT(s->queues, fair_queue_of(flow, FAIR_IN_LEAF));
 	bool in_leaf = flow->path == FAIR_IN_LEAF;
-	enum fair_action action = fair_judge(FAIR_AT(s->table.signals, s->flow.index), p,
-					     &s->packet, in_leaf ? queue->backlog_bytes : 0,
-					     in_leaf ? fair_queue_wait_ns(queue, p) : 0);
+	enum fair_action action;
 
+	s->wait_ns = in_leaf ? fair_queue_wait_ns(queue, p) : 0;
+	action = fair_judge(FAIR_AT(s->table.signals, s->flow.index), p, &s->packet,
+			    in_leaf ? queue->backlog_bytes : 0, s->wait_ns);
 	s->counts_drop = action > FAIR_MARK && s->ingress && s->packet.understood &&
-			 flow->passed >= FAIR_PASSED_FOR_A_DROP;
+			 !s->plan.limited && flow->passed >= FAIR_PASSED_FOR_A_DROP;
 	if (action > FAIR_MARK && !s->counts_drop)
 		return action;
 	flow->passed = (u8)(s->counts_drop ? flow->passed - FAIR_PASSED_FOR_A_DROP :

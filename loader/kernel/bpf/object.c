@@ -224,6 +224,24 @@ u32 object_id_of_program(int fd)
 	return fd < 0 || bpf_obj_get_info_by_fd(fd, &info, &size) ? 0 : info.id;
 }
 
+bool object_program_is(int fd, const char *name)
+{
+	struct bpf_prog_info info = {};
+	u32 size = sizeof(info);
+
+	return fd >= 0 && !bpf_obj_get_info_by_fd(fd, &info, &size) && !strcmp(info.name, name);
+}
+
+u32 object_map_id_of(int program_fd, const char *name)
+{
+	int fd = object_open_map_of(program_fd, name);
+	u32 id = object_id_of_map(fd);
+
+	if (fd >= 0)
+		close(fd);
+	return id;
+}
+
 u32 object_value_size(int map_fd)
 {
 	struct bpf_map_info info = {};

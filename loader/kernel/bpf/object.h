@@ -53,6 +53,9 @@ u32 object_id_of_program(int fd);
 int object_next_map(u32 *id, const char *name, u32 value_size);
 /* Opens a loaded program's map, or returns -1. */
 int object_open_map_of(int program_fd, const char *name);
+/* Its id instead, or 0. */
+u32 object_map_id_of(int program_fd, const char *name);
+bool object_program_is(int fd, const char *name);
 /* Copies the beginning of its data section. What another build's lacks is zero. */
 bool object_read_section(int program_fd, const char *section, void *value, size_t size);
 /* 0 on failure. */

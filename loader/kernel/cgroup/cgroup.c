@@ -17,7 +17,7 @@
 #include "base/stop.h"
 #include "kernel/cgroup/cgroup_names.h"
 
-#define NAME_PREFIX "knee-exec-"
+#define NAME_FORMAT "knee-%s-"
 #define FOLDER_FLAGS (O_RDONLY | O_DIRECTORY | O_CLOEXEC)
 #define MOST_NAMES 1000
 
@@ -87,29 +87,42 @@ struct search {
 	struct abandoned_cgroups found;
 };
 
-/* A command attaches its program before it gives up the lock, and that goes when the command does.
- */
-static bool is_abandoned(int folder, const char *name)
+/* Returns the command that has left it, or NULL. A command attaches its program before it gives up
+ * the lock, and that goes when the command does. */
+static const char *abandoned_by(int folder, const char *name)
 {
-	u32 count = 0;
+	static const struct {
+		const char *command;
+		enum bpf_attach_type hook;
+	} kinds[] = { { CGROUP_OF_EXEC, BPF_CGROUP_SOCK_OPS },
+		      { CGROUP_OF_NICE, BPF_CGROUP_INET_EGRESS } };
 
-	return text_starts_with(name, NAME_PREFIX) &&
-	       !bpf_prog_query(folder, BPF_CGROUP_SOCK_OPS, 0, NULL, NULL, &count) && !count;
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		u32 count = 0;
+
+		if (text_starts_with(name, text_format(NAME_FORMAT, kinds[i].command).s) &&
+		    !bpf_prog_query(folder, kinds[i].hook, 0, NULL, NULL, &count) && !count)
+			return kinds[i].command;
+	}
+	return NULL;
 }
 
 static void search_tree(int parent, const char *name, void *context)
 {
 	struct cgroup cgroup = { .fd = openat(parent, name, FOLDER_FLAGS) };
 	struct search *search = context;
+	const char *command;
 
 	if (cgroup.fd < 0)
 		return;
 	each_child(cgroup.fd, search_tree, search);
-	if (is_abandoned(cgroup.fd, name)) {
+	command = abandoned_by(cgroup.fd, name);
+	if (command) {
 		struct abandoned_cgroup *found = LIST_ADD(&search->found);
 
 		*found = (struct abandoned_cgroup){ text_format("%s", name),
-						    cgroup_is_populated(&cgroup) };
+						    cgroup_is_populated(&cgroup),
+						    .command = command };
 		text_make_printable(found->name.s);
 		if (search->remove && !found->populated) {
 			remove_tree(parent, name, NULL);
@@ -142,10 +155,10 @@ struct abandoned_cgroups cgroup_find_abandoned(bool remove)
 }
 
 /* Processes in different PID namespaces can have one number. */
-static int make_folder(struct cgroup *cgroup)
+static int make_folder(struct cgroup *cgroup, const char *command)
 {
 	for (int i = 0; i < MOST_NAMES; i++) {
-		cgroup->name = text_format(NAME_PREFIX "%d", getpid() + i);
+		cgroup->name = text_format(NAME_FORMAT "%d", command, getpid() + i);
 		if (!mkdirat(cgroup->parent, cgroup->name.s, 0755))
 			return openat(cgroup->parent, cgroup->name.s, FOLDER_FLAGS);
 		if (errno != EEXIST)
@@ -154,13 +167,13 @@ static int make_folder(struct cgroup *cgroup)
 	return -1;
 }
 
-int cgroup_create(struct cgroup *cgroup)
+int cgroup_create(struct cgroup *cgroup, const char *command)
 {
 	*cgroup = (struct cgroup){ .parent = open_own_cgroup(), .fd = -1 };
 	if (cgroup->parent < 0)
 		return -1;
 	free(search_below(cgroup->parent, true).items);
-	cgroup->fd = make_folder(cgroup);
+	cgroup->fd = make_folder(cgroup, command);
 	if (cgroup->fd >= 0)
 		return 0;
 	error_set(false, errno, "cannot make a cgroup below this process's own");

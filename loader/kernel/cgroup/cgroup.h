@@ -5,6 +5,10 @@
 
 #include "base/text.h"
 
+/* The command that it is for, which is in its name. */
+#define CGROUP_OF_EXEC "exec"
+#define CGROUP_OF_NICE "nice"
+
 struct cgroup {
 	int parent, fd; /* folders */
 	struct text name;
@@ -12,7 +16,7 @@ struct cgroup {
 
 /* It needs no cgroup2 mounted in view, and mounts none there. Needs host_lock, since it also
  * removes the empty ones that killed commands have left. */
-int cgroup_create(struct cgroup *cgroup);
+int cgroup_create(struct cgroup *cgroup, const char *command);
 /* Moves the calling process into it. */
 int cgroup_enter(const struct cgroup *cgroup);
 /* Whether a process is in it or below it. */
@@ -25,6 +29,7 @@ int cgroup_remove(struct cgroup *cgroup);
 struct abandoned_cgroup {
 	struct text name;
 	bool populated, removed;
+	const char *command;
 };
 
 struct abandoned_cgroups {

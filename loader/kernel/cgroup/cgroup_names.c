@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "kernel/cgroup/cgroup_names.h"
 
+#include <bpf/bpf.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/magic.h>
@@ -10,9 +11,12 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "kernel/bpf/object.h"
 
 /* The kind of file handle that holds a cgroup's id. */
 #define FILEID_KERNFS 0xfe
+/* The kernel's limit for one hook of a cgroup. */
+#define MOST_PROGRAMS 64
 
 /* `ip netns exec` mounts a /sys of its own, which hides the first two. */
 int cgroup_open_root(void)
@@ -30,6 +34,23 @@ int cgroup_open_root(void)
 		if (!fstatfs(fd, &status) && status.f_type == CGROUP2_SUPER_MAGIC)
 			return fd;
 		close(fd);
+	}
+	return -1;
+}
+
+int cgroup_next_program(int cgroup, int hook, const char *name, u32 *at)
+{
+	u32 ids[MOST_PROGRAMS], count = ARRAY_SIZE(ids);
+
+	if (cgroup < 0 || bpf_prog_query(cgroup, (enum bpf_attach_type)hook, 0, NULL, ids, &count))
+		return -1;
+	while (*at < count) {
+		int fd = bpf_prog_get_fd_by_id(ids[(*at)++]);
+
+		if (object_program_is(fd, name))
+			return fd;
+		if (fd >= 0)
+			close(fd);
 	}
 	return -1;
 }

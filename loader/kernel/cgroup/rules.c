@@ -4,7 +4,6 @@
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
 #include <errno.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -14,52 +13,11 @@
 #include "objects.h"
 
 #define PROGRAM_NAME KNEE_PREFIX "rules"
-/* The kernel's limit for one hook of a cgroup. */
-#define MOST_PROGRAMS 64
-
-static u64 hash_part(const char *name, size_t length)
-{
-	u64 words[RULES_NAME_WORDS] = {};
-
-	memcpy(words, name, min_u64(length, sizeof(words) - 1));
-	return rules_hash_name(words);
-}
-
-u64 rules_hash_unit(const char *name)
-{
-	return hash_part(name, strlen(name));
-}
-
-u64 rules_hash_cgroup(const char *path)
-{
-	u64 hash = 0;
-
-	while (*(path += strspn(path, "/"))) {
-		hash = rules_hash_path(hash, hash_part(path, strcspn(path, "/")));
-		path += strcspn(path, "/");
-	}
-	return hash;
-}
 
 /* Returns its descriptor, or -1. */
 static int find_program(int root)
 {
-	u32 ids[MOST_PROGRAMS], count = ARRAY_SIZE(ids);
-
-	if (root < 0 || bpf_prog_query(root, BPF_CGROUP_SOCK_OPS, 0, NULL, ids, &count))
-		return -1;
-	for (u32 i = 0; i < count; i++) {
-		int fd = bpf_prog_get_fd_by_id(ids[i]);
-		struct bpf_prog_info info = {};
-		u32 size = sizeof(info);
-
-		if (fd < 0)
-			continue;
-		if (!bpf_obj_get_info_by_fd(fd, &info, &size) && !strcmp(info.name, PROGRAM_NAME))
-			return fd;
-		close(fd);
-	}
-	return -1;
+	return cgroup_next_program(root, BPF_CGROUP_SOCK_OPS, PROGRAM_NAME, &(u32){ 0 });
 }
 
 static void close_both(int root, int program)

@@ -5,10 +5,6 @@
 
 #include "knee/rules.h"
 
-/* Of one name that may stand at any level, or of a path from the root. */
-u64 rules_hash_unit(const char *name);
-u64 rules_hash_cgroup(const char *path);
-
 bool rules_are_attached(void);
 /* Those that are attached, which may be none. */
 void rules_read(struct rules *rules);

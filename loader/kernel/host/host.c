@@ -142,3 +142,19 @@ int host_refuse_controller(void)
 {
 	return host_refuse_controller_among(NULL);
 }
+
+/* A row of the table begins with the interface, and its eighth column is the mask. */
+struct text host_default_interface(void)
+{
+	FILE *table = fopen("/proc/thread-self/net/route", "re");
+	char row[256], name[16], mask[9];
+	struct text found = {};
+
+	while (table && !*found.s && fgets(row, sizeof(row), table))
+		if (sscanf(row, "%15s %*s %*s %*s %*s %*s %*s %8s", name, mask) == 2 &&
+		    !strcmp(mask, "00000000"))
+			found = text_format("%s", name);
+	if (table)
+		fclose(table);
+	return found;
+}

@@ -39,4 +39,7 @@ bool host_daemon_is_running(void);
 /* Removes the lock file of one that was killed. */
 void host_forget_ended_daemon(void);
 
+/* The one with IPv4's default route, or an empty text. */
+struct text host_default_interface(void);
+
 #endif

@@ -61,6 +61,11 @@ u32 netns_inode(int netns)
 	return fstat(netns, &status) ? 0 : (u32)status.st_ino;
 }
 
+int netns_open_current(void)
+{
+	return open(CURRENT, O_RDONLY | O_CLOEXEC);
+}
+
 u32 netns_current_inode(void)
 {
 	struct stat status;

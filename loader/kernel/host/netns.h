@@ -31,6 +31,7 @@ int netns_visit_all(int (*visit)(u32 inode, void *context), void *context);
 /* The path that `ip netns` has for the calling thread's, or an empty one. */
 struct text netns_find_name(void);
 u32 netns_inode(int netns);
+int netns_open_current(void);
 u32 netns_current_inode(void);
 bool netns_is_current(int netns);
 

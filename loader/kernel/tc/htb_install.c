@@ -2,7 +2,6 @@
 /* libnl's own calls take a class's burst in bytes, which is too coarse on a slow link. */
 #include "kernel/tc/htb_install.h"
 
-#include <bpf/libbpf.h>
 #include <linux/if_ether.h>
 #include <linux/pkt_cls.h>
 #include <linux/pkt_sched.h>
@@ -127,8 +126,8 @@ int htb_put_fifo(const struct link *link, const struct htb_fifo *fifo)
 						       "add a FIFO");
 }
 
-struct nl_msg *htb_filter_request(const struct link *link, u32 class,
-				  const struct bpf_program *program)
+struct nl_msg *htb_filter_request(const struct link *link, u32 class, int program_fd,
+				  const char *name)
 {
 	struct nl_msg *request = htb_request(RTM_NEWTFILTER, NLM_F_CREATE | NLM_F_REPLACE, link,
 					     "bpf", TC_H_MAJ(class), 1);
@@ -136,8 +135,8 @@ struct nl_msg *htb_filter_request(const struct link *link, u32 class,
 
 	((struct tcmsg *)nlmsg_data(nlmsg_hdr(request)))->tcm_info =
 		TC_H_MAKE(1U << 16, htons(ETH_P_ALL));
-	nla_put_u32(request, TCA_BPF_FD, (u32)bpf_program__fd(program));
-	nla_put_string(request, TCA_BPF_NAME, bpf_program__name(program));
+	nla_put_u32(request, TCA_BPF_FD, (u32)program_fd);
+	nla_put_string(request, TCA_BPF_NAME, name);
 	nla_put_u32(request, TCA_BPF_FLAGS, TCA_BPF_FLAG_ACT_DIRECT);
 	nla_put_u32(request, TCA_BPF_CLASSID, class);
 	nla_nest_end(request, options);

@@ -10,8 +10,6 @@
 /* Where a qdisc only sorts or splits packets, its rate is out of reach. */
 #define HTB_UNLIMITED_BPS 1000000000000ULL
 
-struct bpf_program;
-
 struct htb_class {
 	u32 handle, parent;
 	u64 rate_bps;	 /* its own */
@@ -42,8 +40,8 @@ struct nl_msg *htb_class_request(const struct link *link, const struct htb_class
 struct nl_msg *htb_fifo_request(const struct link *link, const struct htb_fifo *fifo);
 /* On the qdisc of that class. The program finds the minor number in tc_classid, and may change it.
  */
-struct nl_msg *htb_filter_request(const struct link *link, u32 class,
-				  const struct bpf_program *program);
+struct nl_msg *htb_filter_request(const struct link *link, u32 class, int program_fd,
+				  const char *name);
 
 /* At the root, in place of the kernel's default. Unsorted packets go to the given class. */
 int htb_add(const struct link *link, u32 default_class);

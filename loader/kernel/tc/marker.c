@@ -111,6 +111,19 @@ bool marker_is(const struct marker *marker, const struct algorithm *algorithm)
 	       !marker_has_moved(marker);
 }
 
+bool marker_has_full_tree(const struct marker *marker)
+{
+	const struct instance *instance = &marker->instance;
+
+	return marker->role == ROLE_MARKER && instance->control && instance->algorithm &&
+	       instance->control->tree == KNEE_TREE_FULL && !marker_has_moved(marker);
+}
+
+int marker_open_full_tree(const struct marker *marker)
+{
+	return marker_has_full_tree(marker) ? bpf_prog_get_fd_by_id(marker->filter.program_id) : -1;
+}
+
 bool marker_is_whole(const struct marker *marker)
 {
 	return marker->filter.hook && (!marker->second.role || marker->second.hook);

@@ -34,6 +34,10 @@ void marker_close(struct marker *marker);
 bool marker_has_moved(const struct marker *marker);
 /* Whether one was found, is of that algorithm and has not moved. */
 bool marker_is(const struct marker *marker, const struct algorithm *algorithm);
+/* Whether it is fair on the full tree. The second opens the program that holds such a marker's
+ * maps, or returns -1. */
+bool marker_has_full_tree(const struct marker *marker);
+int marker_open_full_tree(const struct marker *marker);
 /* False if it has lost one of two filters. */
 bool marker_is_whole(const struct marker *marker);
 /* Whether it has a use for conntrack, which the kernel has only loaded since. */

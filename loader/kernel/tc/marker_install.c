@@ -7,6 +7,7 @@
 #include "base/salt.h"
 #include "kernel/bpf/offsets.h"
 #include "kernel/host/host.h"
+#include "kernel/share/table.h"
 #include "kernel/tc/clsact.h"
 #include "kernel/tc/egress_read.h"
 #include "kernel/tc/ingress.h"
@@ -54,6 +55,8 @@ int marker_tune(const struct marker *marker, const struct settings *given)
 	settings_merge(&all, &settings);
 	if (settings_are_auto(&all, instance->algorithm) && !instance_is_current(instance))
 		return fail("its marker is another build's; use `knee mark` with `--rate auto`");
+	if (requeue && marker_tree(marker) != KNEE_TREE_FIFOS && !instance_is_current(instance))
+		return fail("its queues are another build's; repeat the command that shaped it");
 	if (settings_are_auto(&all, instance->algorithm) && !marker_wants_queues(marker))
 		return fail("only a shaper can find its rate; use `knee mark` with `--rate auto`");
 	if (settings_check_rates(&all, instance->algorithm) ||
@@ -198,19 +201,23 @@ static struct bpf_object *load(const struct algorithm *algorithm, enum knee_tree
 	return object_load_edited(KNEE_PREFIX "marker", bytes, size, *edits);
 }
 
-static int create(const struct algorithm *algorithm, const struct settings *settings,
-		  struct marker_options options, const struct egress *egress, struct marker *marker)
+static int create_with(const struct algorithm *algorithm, const struct settings *settings,
+		       struct marker_options options, const struct egress *egress,
+		       struct share_table *table, struct marker *marker)
 {
 	enum knee_tree tree = choose_tree(algorithm, egress, options.small);
 	bool tracks = algorithm->rates_sources && host_has_conntrack();
 	struct object_edits edits = { .most_sources = options.small ? FEW_SOURCES : 0,
 				      .conntrack = tracks,
-				      .without_lines = options.small };
+				      .without_lines = options.small,
+				      .prepare = share_table_lend,
+				      .context = table };
 	struct bpf_object *object = load(algorithm, tree, &edits);
 	int status = object ? instance_create(object, -1, algorithm, settings, options.owner,
 					      &marker->instance) :
 			      -1;
 	struct knee_control *control = marker->instance.control;
+	struct shares shares;
 
 	if (!status) {
 		control->salt = salt_make();
@@ -220,11 +227,31 @@ static int create(const struct algorithm *algorithm, const struct settings *sett
 				     tracks	     ? KNEE_CONNTRACK_REFUSED :
 						       KNEE_CONNTRACK_ABSENT;
 		note_egress(control, egress);
-		status = marker_queues_take(marker, egress, object) ?: install(object, marker);
+		share_table_read(table, &shares);
+		status = marker_queues_take(marker, egress, object, &shares) ?:
+				 install(object, marker);
 	}
 	if (status)
 		marker_close(marker);
 	object_close(object);
+	return status;
+}
+
+/* A marker on the full tree joins those that the namespace has, the one that it replaces included.
+ */
+static int create(const struct algorithm *algorithm, const struct settings *settings,
+		  struct marker_options options, const struct egress *egress, struct marker *marker)
+{
+	struct share_table table = {};
+	struct markers others = {};
+	int status = 0;
+
+	if (choose_tree(algorithm, egress, options.small) == KNEE_TREE_FULL)
+		status = markers_scan(&others);
+	share_table_find(&others, &table);
+	markers_close(&others);
+	status = status ?: create_with(algorithm, settings, options, egress, &table, marker);
+	share_table_close(&table);
 	return status;
 }
 

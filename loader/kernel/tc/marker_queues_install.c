@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "kernel/share/table.h"
 #include "kernel/tc/marker_queues_read.h"
 #include "kernel/tc/queues_install.h"
 #include "kernel/tc/slots_install.h"
@@ -22,6 +23,7 @@ int marker_queues_fit(const struct marker *marker, const struct egress *egress)
 {
 	struct knee_control *control = marker->instance.control;
 	struct queues_plan plan;
+	struct shares shares;
 	u32 segment_bytes;
 
 	if (marker->role != ROLE_MARKER)
@@ -33,7 +35,8 @@ int marker_queues_fit(const struct marker *marker, const struct egress *egress)
 		return 0;
 	}
 	follow_rate(marker, egress->shaper.rate_bps);
-	plan = marker_queues_plan(marker);
+	share_table_read_of(marker, &shares);
+	plan = marker_queues_plan(marker, &shares);
 	segment_bytes = queues_change(&marker->link, &plan, control->link_segment_bytes);
 	if (!segment_bytes)
 		return -1;
@@ -55,8 +58,8 @@ int marker_queues_steer(const struct marker *marker, u64 rate_bps)
 		return 0;
 	follow_rate(marker, last_bps);
 	do {
-		plan = marker_queues_plan(marker);
-		if (htb_put_class(&marker->link, queues_tree_of(&marker->link, &plan).classes))
+		plan = marker_queues_plan(marker, NULL);
+		if (queues_set_rate(&marker->link, &plan))
 			return -1;
 	} while (plan.rate_bps != __atomic_load_n(rate, __ATOMIC_SEQ_CST));
 	return 0;
@@ -64,7 +67,7 @@ int marker_queues_steer(const struct marker *marker, u64 rate_bps)
 
 /* Slots belong to the programs on them, so they are built anew for each marker, and go with it. */
 int marker_queues_take(const struct marker *marker, const struct egress *egress,
-		       struct bpf_object *object)
+		       struct bpf_object *object, const struct shares *shares)
 {
 	struct knee_control *control = marker->instance.control;
 	const struct link *link = &marker->link;
@@ -76,7 +79,7 @@ int marker_queues_take(const struct marker *marker, const struct egress *egress,
 	    (!has_slots && !queues_have_slots(link)))
 		return marker_queues_fit(marker, egress);
 	follow_rate(marker, egress->shaper.rate_bps);
-	plan = marker_queues_plan(marker);
+	plan = marker_queues_plan(marker, shares);
 	tree = queues_tree_of(link, &plan);
 	control->link_segment_bytes = tree.segment_bytes;
 	if (queues_install(link, &plan))
@@ -119,7 +122,7 @@ static int provide(const struct marker *earlier, const struct algorithm *algorit
 	if (wanted && !marker_queues_check(earlier, qdiscs))
 		return 0;
 	if (wanted)
-		plan = marker_queues_plan(earlier);
+		plan = marker_queues_plan(earlier, NULL);
 	else if (plan_first(earlier, algorithm, given, &plan))
 		return -1;
 	plan.kind = KNEE_TREE_FIFOS;

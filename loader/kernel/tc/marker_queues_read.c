@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "kernel/tc/marker_queues_read.h"
 
+#include "kernel/share/table.h"
+
 static bool is_judged(const struct marker *marker)
 {
 	return marker->role == ROLE_MARKER && marker->instance.control &&
@@ -19,13 +21,14 @@ enum knee_tree marker_tree(const struct marker *marker)
 	return tree < KNEE_TREES ? (enum knee_tree)tree : KNEE_TREE_FIFOS;
 }
 
-struct queues_plan marker_queues_plan(const struct marker *marker)
+struct queues_plan marker_queues_plan(const struct marker *marker, const struct shares *shares)
 {
 	const struct instance *instance = &marker->instance;
 	const struct param *buffer = algorithm_param(instance->algorithm, "buffer");
 	struct queues_plan plan = { marker_rate_bps(marker),
 				    instance->control->params[KNEE_OVERHEAD_PARAM] };
 
+	plan.shares = shares;
 	plan.kind = marker_tree(marker);
 	plan.framing = (enum knee_framing)instance->control->params[KNEE_FRAMING_PARAM];
 	plan.limit_bytes = buffer ? instance->control->params[buffer->index] :
@@ -45,12 +48,14 @@ int marker_queues_check(const struct marker *marker, const struct tc_tree *qdisc
 {
 	bool present = queues_root_handle(qdiscs, marker->link.index) == KNEE_QUEUES_HANDLE;
 	struct queues_plan plan;
+	struct shares shares;
 
 	if (!is_judged(marker))
 		return 0;
 	if (!marker->instance.control->link_segment_bytes)
 		return present ? fail("the marker does not know of it") : 0;
-	plan = marker_queues_plan(marker);
+	share_table_read_of(marker, &shares);
+	plan = marker_queues_plan(marker, &shares);
 	return present ? queues_check(&marker->link, &plan, marker->instance.control->classifier_id,
 				      qdiscs) :
 			 fail("the root qdisc is gone");

@@ -10,7 +10,8 @@
 bool marker_wants_queues(const struct marker *marker);
 /* The one that its programs are for. */
 enum knee_tree marker_tree(const struct marker *marker);
-struct queues_plan marker_queues_plan(const struct marker *marker);
+/* The shares may be NULL, and must outlast the plan. */
+struct queues_plan marker_queues_plan(const struct marker *marker, const struct shares *shares);
 /* Fails, with the difference, if they are not as it wants them. Only a marker proper that can be
  * read is judged. `qdiscs` is from tc_tree_read_qdiscs. */
 int marker_queues_check(const struct marker *marker, const struct tc_tree *qdiscs);

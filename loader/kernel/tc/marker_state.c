@@ -10,8 +10,9 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "kernel/share/table.h"
 #include "knee/queues.h"
-#include "knee/source_rate.h"
+#include "share/set.h"
 
 /* A part of the value of knee_state, as it was between two packets. Returns 1 if the value ends
  * before it does. */
@@ -139,28 +140,50 @@ bool marker_rates_sources(const struct marker *marker)
 	return marker->instance.algorithm && marker->instance.algorithm->rates_sources;
 }
 
-/* An array has every entry, used or not. */
+struct marker_source marker_source_of(const struct knee_rated_source *rated, u64 now_ns)
+{
+	return (struct marker_source){ rated->key,
+				       rated->stats,
+				       true,
+				       source_rate_bps(rated->rate, now_ns),
+				       rated->source_hash,
+				       rated->wait_ns,
+				       rated->share_id };
+}
+
+/* An array has every entry, used or not. An earlier build's are shorter. Those of shares that
+ * have ended are left out. */
 static long read_rated_sources(const struct marker *marker, struct marker_source **sources)
 {
 	u32 map_id = marker->instance.control->table_map_id;
-	struct knee_rated_source *all = NULL;
+	int fd = map_id ? bpf_map_get_fd_by_id(map_id) : -1;
+	size_t size = object_value_size(fd);
 	u64 now_ns = clock_now_ns();
-	void *keys = NULL;
-	long count = map_id ? object_read_table(map_id, sizeof(u32), sizeof(*all), &keys,
-						(void **)&all) :
-			      0;
-	long used = 0;
+	struct shares shares;
+	void *keys, *values;
+	long count, used = 0;
 
-	if (count <= 0)
-		return count;
+	if (fd < 0)
+		return 0;
+	count = object_read_table(map_id, sizeof(u32), size, &keys, &values);
+	close(fd);
+	if (count < 0)
+		return -1;
 	*sources = memory_zeroed((size_t)count, sizeof(**sources));
-	for (const struct knee_rated_source *at = all; at < all + count; at++)
-		if (at->stats.seen)
-			(*sources)[used++] =
-				(struct marker_source){ at->key, at->stats, true,
-							source_rate_bps(at->rate, now_ns) };
+	share_table_read_of(marker, &shares);
+	for (long i = 0; i < count; i++) {
+		struct knee_rated_source rated = {};
+		const struct share *share;
+
+		memcpy(&rated, (char *)values + (size_t)i * size, min_u64(size, sizeof(rated)));
+		share = rated.share_id ? shares_find_id(&shares, rated.share_id) : NULL;
+		if (!rated.stats.seen || (rated.share_id && !share))
+			continue;
+		(*sources)[used] = marker_source_of(&rated, now_ns);
+		text_copy((*sources)[used++].share, SHARE_NAME_SIZE, share ? share->name : "");
+	}
 	free(keys);
-	free(all);
+	free(values);
 	return used;
 }
 

@@ -5,6 +5,8 @@
 
 #include "kernel/tc/marker.h"
 #include "knee/queue_stats.h"
+#include "knee/shares.h"
+#include "knee/source_rate.h"
 
 struct marker_source {
 	/* The beginning of a value of knee_sources. */
@@ -13,6 +15,10 @@ struct marker_source {
 	/* Only `fair` measures this: what it has let through over the last second or two. */
 	bool has_rate;
 	u64 rate_bps;
+	u64 hash;
+	u64 wait_ns;
+	u32 share_id;
+	char share[SHARE_NAME_SIZE]; /* or empty */
 };
 
 struct marker_queue {
@@ -34,6 +40,7 @@ double marker_queue_percentile_s(const struct marker_queue *queue, double share)
 int marker_read_stats(const struct marker *marker, struct knee_marker_stats *stats);
 /* Those that are cut off first, and then the heaviest. Returns how many; the caller frees them. */
 long marker_read_sources(const struct marker *marker, struct marker_source **sources);
+struct marker_source marker_source_of(const struct knee_rated_source *rated, u64 now_ns);
 /* Whether its sources have rates. They are then few, and cheap to read. */
 bool marker_rates_sources(const struct marker *marker);
 

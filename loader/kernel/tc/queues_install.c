@@ -29,7 +29,7 @@ static int put_fifos(const struct link *link, const struct queues_tree *tree)
 	for (size_t i = 0; i < tree->count; i++)
 		if (put_fifo(link, tree->fifos[i]))
 			return -1;
-	return 0;
+	return tree->background.handle ? htb_put_class(link, &tree->background) : 0;
 }
 
 static int set_oversize(struct bpf_object *object, void *segment_bytes)
@@ -44,6 +44,7 @@ static int put_oversize_filter(const struct link *link, const struct queues_tree
 {
 	struct object_edits edits = { .prepare = set_oversize,
 				      .context = (void *)&tree->segment_bytes };
+	const struct bpf_program *program;
 	struct bpf_object *object;
 	const void *bytes;
 	size_t size;
@@ -55,8 +56,10 @@ static int put_oversize_filter(const struct link *link, const struct queues_tree
 	object = object_load_edited(KNEE_PREFIX "oversize", bytes, size, edits);
 	if (!object)
 		return -1;
+	program = bpf_object__next_program(object, NULL);
 	status = netlink_request(htb_filter_request(link, KNEE_QUEUES_HANDLE,
-						    bpf_object__next_program(object, NULL)),
+						    bpf_program__fd(program),
+						    bpf_program__name(program)),
 				 "add a filter (CONFIG_NET_CLS_BPF)");
 	object_close(object);
 	return status;
@@ -70,6 +73,16 @@ u32 queues_change(const struct link *link, const struct queues_plan *plan, u32 s
 	    (tree.segment_bytes != segment_bytes && put_oversize_filter(link, &tree)))
 		return 0;
 	return tree.segment_bytes;
+}
+
+int queues_set_rate(const struct link *link, const struct queues_plan *plan)
+{
+	struct queues_tree tree = queues_tree_of(link, plan);
+	struct nl_msg *requests[2] = { htb_class_request(link, tree.classes) };
+
+	if (tree.background.handle)
+		requests[1] = htb_class_request(link, &tree.background);
+	return netlink_request_all(requests, requests[1] ? 2 : 1, "set an HTB class");
 }
 
 /* The kernel's own qdiscs have no handle. Returns 1 if the root is knee's. */

@@ -11,6 +11,8 @@ int queues_install(const struct link *link, const struct queues_plan *plan);
 /* Keeps what is queued. Given the longest segment that the FIFOs took, it returns the longest that
  * they take now, or 0 on failure. */
 u32 queues_change(const struct link *link, const struct queues_plan *plan, u32 segment_bytes);
+/* Only the classes that follow a steered rate. */
+int queues_set_rate(const struct link *link, const struct queues_plan *plan);
 bool queues_are_on(const struct link *link);
 bool queues_are_on_either_way(const struct link *link);
 /* Returns 1 if the interface had them, and then has its default qdisc again. */

@@ -71,7 +71,7 @@ static int check_class(struct found *found, struct htb_class class)
 	const struct tc_node *node =
 		search(&found->classes, (struct tc_node){ .is_class = true, class.handle });
 
-	found->expected_classes++;
+	found->expected_classes += !slots_is_of_share(class.handle);
 	if (!node)
 		return refuse("the class", class.handle, "is missing");
 	return is_class(node, &class) ? 0 : refuse("the class", class.handle, "has other settings");
@@ -100,6 +100,8 @@ static int check_slot(struct found *found, const struct queues_tree *tree, u32 s
 	if (!status && splitter.segment_bytes)
 		status = check_qdisc(found, splitter);
 	status = status ?: check_qdisc(found, slots_round(tree, slot));
+	if (!status && slots_lender(tree, slot).handle)
+		status = check_class(found, slots_lender(tree, slot));
 	for (u32 leaf = 0; leaf < knee_leaves(tree->kind, slot) && !status; leaf++)
 		status = check_class(found, slots_leaf_class(tree, slot, leaf)) ?:
 				 check_qdisc(found, slots_leaf_fifo(tree, slot, leaf));
@@ -108,15 +110,21 @@ static int check_slot(struct found *found, const struct queues_tree *tree, u32 s
 
 static int check_parts(struct found *found, const struct queues_tree *tree)
 {
+	size_t classes = 0;
 	int status = 0;
 
 	for (size_t i = 0; i <= tree->count && !status; i++)
 		status = check_class(found, tree->classes[i]);
 	for (size_t i = 0; i < tree->count && !status; i++)
 		status = check_qdisc(found, tree->fifos[i]);
-	for (u32 slot = 0; slot < knee_slots(tree->kind) && !status; slot++)
-		status = check_slot(found, tree, slot);
-	if (!status && found->classes.count > found->expected_classes)
+	if (!status && tree->background.handle)
+		status = check_class(found, tree->background);
+	EACH_SLOT(slot, tree)
+		status = status ?: check_slot(found, tree, slot);
+	/* A share's slots come before it and go after it, and hold nothing meanwhile. */
+	LIST_EACH(class, found->classes)
+		classes += !slots_is_of_share(class->handle);
+	if (!status && classes > found->expected_classes)
 		return fail("it has a class that knee did not make");
 	return status;
 }
@@ -127,7 +135,7 @@ static int check_filters(const struct link *link, const struct queues_tree *tree
 
 	if (!found_id || (tree->kind != KNEE_TREE_FIFOS && found_id != classifier_id))
 		return fail("the root qdisc does not have the marker's filter");
-	for (u32 slot = 0; slot < knee_slots(tree->kind); slot++)
+	EACH_SLOT(slot, tree)
 		if (!tc_tree_read_program_id(link, slots_round(tree, slot).handle))
 			return refuse("the filter of qdisc", slots_round(tree, slot).handle,
 				      "is missing");

@@ -10,10 +10,13 @@
 #define WHOLE_GSO_BPS 2000000000
 /* A class that only borrows needs a rate all the same. */
 #define BORROWER_BPS 8
+/* All background shares together are sure of this part of the link. */
+#define BACKGROUND_PARTS 64
+#define BACKGROUND_CLASS (KNEE_QUEUES_HANDLE | 2)
 
 const struct queues_traits queues_traits[KNEE_TREES] = {
 	[KNEE_TREE_SMALL] = { .has_sparse = true, .first_slot_turns = 1 },
-	[KNEE_TREE_FULL] = { .has_sparse = true, .first_slot_turns = 1 },
+	[KNEE_TREE_FULL] = { .has_sparse = true, .has_shares = true, .first_slot_turns = 1 },
 	[KNEE_TREE_DUAL] = { .splits_all = true,
 			     .bounds_leaves = true,
 			     .first_slot_turns = KNEE_QUEUE_L4S_TURNS },
@@ -65,10 +68,21 @@ static void add_queue(struct queues_tree *tree, const struct queues_plan *plan,
 	};
 }
 
+/* HTB serves what is within a class's own rate before all that is borrowed from the link's. */
+static struct htb_class background_of(struct htb_class class)
+{
+	class.parent = class.handle;
+	class.handle = BACKGROUND_CLASS;
+	class.rate_bps = max_u64(class.rate_bps / BACKGROUND_PARTS, BORROWER_BPS);
+	class.ceiling_bps = HTB_UNLIMITED_BPS;
+	return class;
+}
+
 struct queues_tree queues_tree_of(const struct link *link, const struct queues_plan *plan)
 {
 	struct queues_tree tree = { KNEE_QUEUE_CLASS(KNEE_QUEUE_CLASSIC), segment_bytes(link, plan),
-				    .kind = plan->kind };
+				    .kind = plan->kind, .shares = plan->shares,
+				    .is_ingress = link->ingress_of };
 	bool ptm = plan->framing == KNEE_FRAMING_PTM;
 
 	tree.classes[0] = (struct htb_class){
@@ -91,5 +105,7 @@ struct queues_tree queues_tree_of(const struct link *link, const struct queues_p
 	/* This one never waits, and fair's filter bounds it. */
 	if (queues_traits[plan->kind].has_sparse)
 		add_queue(&tree, plan, KNEE_QUEUE_SPARSE, false);
+	if (queues_traits[plan->kind].has_shares)
+		tree.background = background_of(tree.classes[0]);
 	return tree;
 }

@@ -8,13 +8,14 @@
 #define KNEE_KERNEL_TC_QUEUES_TREE_H
 
 #include "kernel/tc/htb_install.h"
-#include "knee/slots.h"
+#include "knee/shares.h"
 
 /* How a kind of tree differs from the others, apart from its slots' sizes. */
 struct queues_traits {
 	bool splits_all; /* GSO packets, whatever the rate: the marker's chances are for one segment
 			  */
 	bool has_sparse; /* a queue that goes before the slots */
+	bool has_shares; /* and leaves for marked flows */
 	bool bounds_leaves;   /* they have the plan's limit, since the marker only models them */
 	u32 first_slot_turns; /* for each of the other slots' */
 };
@@ -27,7 +28,8 @@ struct queues_plan {
 	u64 limit_bytes; /* of each FIFO */
 	enum knee_tree kind;
 	enum knee_framing framing;
-	bool steered; /* the rate changes all the time, so only the link's class may depend on it */
+	bool steered; /* the rate changes all the time, so only two classes may depend on it */
+	const struct shares *shares; /* those that have slots, or NULL */
 };
 
 struct queues_tree {
@@ -37,6 +39,10 @@ struct queues_tree {
 	struct htb_fifo fifos[KNEE_QUEUES];
 	u32 count; /* of the FIFOs that it has, each with its class */
 	enum knee_tree kind;
+	struct htb_class
+		background; /* over the slots of such shares; its handle is 0 if it has none */
+	const struct shares *shares;
+	bool is_ingress;
 };
 
 /* The buffer that suits a rate. */

@@ -4,10 +4,16 @@
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
 #include <linux/if_ether.h>
+#include <linux/pkt_sched.h>
 #include <netlink/msg.h>
+#include <stdlib.h>
 
+#include "base/memory.h"
 #include "kernel/bpf/object.h"
 #include "kernel/tc/slots_tree.h"
+#include "kernel/tc/tc_tree_read.h"
+
+#define BUILD_ACTION "make a queue for each flow (CONFIG_NET_SCH_TBF)"
 
 /* A marker's object for a tree has its programs in this order. */
 enum program {
@@ -50,13 +56,15 @@ static void put_slot(struct batch *batch, const struct queues_tree *tree, u32 sl
 {
 	const struct link *link = batch->link;
 	struct htb_fifo splitter = slots_splitter(tree, slot), round = slots_round(tree, slot);
-	struct htb_class class = slots_class(tree, slot);
+	struct htb_class class = slots_class(tree, slot), lender = slots_lender(tree, slot);
 
 	add(batch, htb_class_request(link, &class));
 	if (splitter.segment_bytes)
 		add(batch, htb_fifo_request(link, &splitter));
 	if (fresh)
 		add(batch, htb_qdisc_request(link, round.parent, round.handle));
+	if (lender.handle)
+		add(batch, htb_class_request(link, &lender));
 	for (u32 leaf = 0; leaf < knee_leaves(tree->kind, slot); leaf++) {
 		struct htb_fifo fifo = slots_leaf_fifo(tree, slot, leaf);
 
@@ -69,9 +77,9 @@ static void put_slot(struct batch *batch, const struct queues_tree *tree, u32 sl
 
 static int put_slots(const struct link *link, const struct queues_tree *tree, bool fresh)
 {
-	struct batch batch = { link, "make a queue for each flow (CONFIG_NET_SCH_TBF)" };
+	struct batch batch = { link, BUILD_ACTION };
 
-	for (u32 slot = 0; slot < knee_slots(tree->kind); slot++)
+	EACH_SLOT(slot, tree)
 		put_slot(&batch, tree, slot, fresh);
 	return flush(&batch);
 }
@@ -108,27 +116,90 @@ static int find_queues(const struct link *link, const struct queues_tree *tree,
 					 .ctx_in = &context,
 					 .ctx_size_in = sizeof(context) };
 	int code = bpf_prog_test_run_opts(bpf_program__fd(program_of(object, PROGRAM_FIND)), &run);
+	u32 queues = 0;
 
+	EACH_SLOT(slot, tree)
+		queues += 1 + knee_leaves(tree->kind, slot);
 	if (code)
 		return fail_code(code, "cannot show the marker its queues");
-	if (run.retval != knee_link_queue(tree->kind))
-		return fail("the marker found %u of its %u queues", run.retval,
-			    knee_link_queue(tree->kind));
+	if (run.retval != queues)
+		return fail("the marker found %u of its %u queues", run.retval, queues);
 	return 0;
+}
+
+static void put_filter(struct batch *batch, const struct queues_tree *tree, u32 slot, int fd,
+		       const char *name)
+{
+	add(batch,
+	    htb_filter_request(batch->link, slots_round(tree, slot).handle | KNEE_FILTER_OF_SLOT,
+			       fd, name));
 }
 
 u32 slots_attach(const struct link *link, const struct queues_tree *tree, struct bpf_object *object)
 {
 	struct batch batch = { link, "add a filter (CONFIG_NET_CLS_BPF)" };
-	struct bpf_program *filter = program_of(object, PROGRAM_FILTER);
+	const struct bpf_program *filter = program_of(object, PROGRAM_FILTER);
+	int fd = bpf_program__fd(filter);
 
 	if (program_of(object, PROGRAM_FIND) && find_queues(link, tree, object))
 		return 0;
-	for (u32 slot = 0; slot < knee_slots(tree->kind); slot++)
-		add(&batch,
-		    htb_filter_request(link, slots_round(tree, slot).handle | KNEE_FILTER_OF_SLOT,
-				       filter));
+	EACH_SLOT(slot, tree)
+		put_filter(&batch, tree, slot, fd, bpf_program__name(filter));
 	flush(&batch);
-	add(&batch, htb_filter_request(link, KNEE_QUEUES_HANDLE, filter));
-	return flush(&batch) ? 0 : object_id_of_program(bpf_program__fd(filter));
+	add(&batch, htb_filter_request(link, KNEE_QUEUES_HANDLE, fd, bpf_program__name(filter)));
+	return flush(&batch) ? 0 : object_id_of_program(fd);
+}
+
+/* HTB cannot give a class another parent. */
+static bool carries_over(const struct queues_tree *from, const struct queues_tree *to, u32 slot)
+{
+	return slots_has(from, slot) && slots_has(to, slot) &&
+	       slots_class(from, slot).parent == slots_class(to, slot).parent;
+}
+
+/* The kernel's list decides what is there, since a killed command can have left half a slot. */
+static int remove_in_the_way(struct batch *batch, const struct queues_tree *from,
+			     const struct queues_tree *to)
+{
+	struct tc_tree classes = {};
+
+	batch->status = tc_tree_read_classes(batch->link, &classes);
+	LIST_EACH(class, classes) {
+		u32 slot = TC_H_MIN(class->handle) - KNEE_SLOT_MINOR(0);
+
+		if (TC_H_MAJ(class->handle) == KNEE_QUEUES_HANDLE &&
+		    slots_is_of_share(class->handle) &&
+		    (!slots_has(from, slot) ||
+		     (slots_has(to, slot) && !carries_over(from, to, slot))))
+			add(batch,
+			    htb_request(RTM_DELTCLASS, 0, batch->link, "htb", 0, class->handle));
+	}
+	free(classes.items);
+	return flush(batch);
+}
+
+int slots_prepare(const struct link *link, const struct queues_tree *from,
+		  const struct queues_tree *to, int filter_fd)
+{
+	struct batch batch = { link, BUILD_ACTION };
+
+	remove_in_the_way(&batch, from, to);
+	EACH_SLOT(slot, to) {
+		struct htb_class class = slots_class(to, slot);
+
+		if (slot < knee_slots(to->kind))
+			continue;
+		if (carries_over(from, to, slot)) {
+			add(&batch, htb_class_request(link, &class));
+			continue;
+		}
+		put_slot(&batch, to, slot, true);
+		put_filter(&batch, to, slot, filter_fd, SLOTS_FAIR_FILTER);
+	}
+	return flush(&batch);
+}
+
+int slots_prune(const struct link *link, const struct queues_tree *tree)
+{
+	return remove_in_the_way(&(struct batch){ link, "remove a share's queues" }, tree, tree);
 }

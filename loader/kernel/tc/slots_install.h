@@ -14,4 +14,12 @@ int slots_change(const struct link *link, const struct queues_tree *tree, u32 se
 u32 slots_attach(const struct link *link, const struct queues_tree *tree,
 		 struct bpf_object *object);
 
+#define SLOTS_FAIR_FILTER "knee_fair_tree"
+
+/* For other shares, under traffic. The first leaves all of the next tree's slots ready, and the
+ * second removes those that it lacks, with what they hold. */
+int slots_prepare(const struct link *link, const struct queues_tree *from,
+		  const struct queues_tree *to, int filter_fd);
+int slots_prune(const struct link *link, const struct queues_tree *tree);
+
 #endif
