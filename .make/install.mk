@@ -13,7 +13,7 @@ $(OUT)/knee: LDFLAGS += -Wl,-z,relro,-z,now
 
 MANUALS := $(basename $(notdir $(wildcard docs/man/*.scd)))
 PAGES := $(notdir $(wildcard docs/*.md))
-EXAMPLES := $(notdir $(wildcard docs/*.example docs/*.yml docs/*.c))
+EXAMPLES := $(notdir $(wildcard docs/*.example docs/*.yml docs/*.json docs/*.c))
 HEADERS := $(sort $(shell find include/knee -name '*.h'))
 # What a controller includes besides, under include/knee/bpf.
 BPF_HEADERS := $(sort $(wildcard bpf/cc/*.h)) bpf/program.h bpf/mailbox.h vmlinux/vmlinux.h

@@ -37,22 +37,6 @@ struct traced {
 	struct connection connection;
 };
 
-KNEE_INLINE enum limit record_limit(struct sock *sk)
-{
-	const struct tcp_sock *tp = cc_tcp(sk);
-
-	return limit_of(&(struct limit_sender){
-		.unsent_bytes = tp->write_seq - tp->snd_nxt,
-		.unacked_bytes = tp->snd_nxt - tp->snd_una,
-		.mss = tp->mss_cache,
-		.cwnd = tp->snd_cwnd,
-		.rwnd_bytes = tp->snd_wnd,
-		.sndbuf_bytes = (u32)sk->sk_sndbuf,
-		.sndbuf_used_bytes = (u32)sk->sk_wmem_queued,
-		.deferred_for_rwnd = CC_BITFIELD(tp, chrono_type) == TCP_CHRONO_RWND_LIMITED,
-	});
-}
-
 KNEE_INLINE void record_time(struct sock *sk, struct connection *connection, u64 now_ns)
 {
 	const struct tcp_sock *tp = cc_tcp(sk);
@@ -60,7 +44,7 @@ KNEE_INLINE void record_time(struct sock *sk, struct connection *connection, u64
 
 	if (interval_ns < RECORD_LEAST_INTERVAL_NS)
 		return;
-	limit_pass(&connection->limits, record_limit(sk),
+	limit_pass(&connection->limits, trace_limit(sk),
 		   connection->observed_ns ? interval_ns / NS_PER_US : 1,
 		   connection->observed_ns && (s32)(tp->snd_una - connection->write_seq) >= 0 &&
 			   interval_ns > 2 * RECORD_LEAST_INTERVAL_NS,

@@ -52,4 +52,20 @@ KNEE_INLINE bool trace_fin_is_acked(struct sock *sk, u32 state)
 		state == BPF_TCP_CLOSING || state == BPF_TCP_LAST_ACK);
 }
 
+KNEE_INLINE enum limit trace_limit(struct sock *sk)
+{
+	const struct tcp_sock *tp = cc_tcp(sk);
+
+	return limit_of(&(struct limit_sender){
+		.unsent_bytes = tp->write_seq - tp->snd_nxt,
+		.unacked_bytes = tp->snd_nxt - tp->snd_una,
+		.mss = tp->mss_cache,
+		.cwnd = tp->snd_cwnd,
+		.rwnd_bytes = tp->snd_wnd,
+		.sndbuf_bytes = (u32)sk->sk_sndbuf,
+		.sndbuf_used_bytes = (u32)sk->sk_wmem_queued,
+		.deferred_for_rwnd = CC_BITFIELD(tp, chrono_type) == TCP_CHRONO_RWND_LIMITED,
+	});
+}
+
 #endif

@@ -47,6 +47,21 @@ KNEE_INLINE void add_since(u64 *total, u32 *last, u32 now)
 	*last = now;
 }
 
+KNEE_INLINE void observe(struct sock *sk, struct trace_totals *totals)
+{
+	const u32 bounds_us[TRACE_RTT_BOUNDS] = TRACE_RTT_BOUNDS_IN(1);
+	u32 rtt_us = cc_rtt_us(cc_tcp(sk));
+	u64 bucket = 0;
+
+#pragma unroll
+	for (int i = 0; i < TRACE_RTT_BOUNDS; i++)
+		if (rtt_us > bounds_us[i])
+			bucket = (u64)i + 1;
+	__sync_fetch_and_add(&totals->rtts[bucket], 1);
+	__sync_fetch_and_add(&totals->rtt_sum_us, rtt_us);
+	__sync_fetch_and_add(&totals->limited[trace_limit(sk) % LIMIT_KINDS], 1);
+}
+
 /* Both callers hold the socket's lock. One that closes needs no storage if it has none yet. */
 KNEE_INLINE void count(struct sock *sk, u32 state, bool open)
 {
@@ -71,6 +86,8 @@ KNEE_INLINE void count(struct sock *sk, u32 state, bool open)
 	add_since(&totals->marked, &counted->delivered_ce, tp->delivered_ce);
 	add_since(&totals->retrans, &counted->retrans, tp->total_retrans);
 	counted->bytes_acked = bytes;
+	if (open && tp->write_seq != tp->snd_una)
+		observe(sk, totals);
 	/* The socket may carry another connection. */
 	if (!open)
 		*counted = (struct counted){};

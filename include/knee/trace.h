@@ -64,6 +64,16 @@ struct trace_record {
 	u8 ending;
 };
 
+/* The upper bounds of a histogram of round trips, for a microsecond of `us`. */
+#define TRACE_RTT_BOUNDS 16
+#define TRACE_RTT_BOUNDS_IN(us)                                                               \
+	{                                                                                     \
+		50 * (us), 100 * (us), 250 * (us), 500 * (us), 1000 * (us), 2500 * (us),      \
+			5000 * (us), 10000 * (us), 25000 * (us), 50000 * (us), 100000 * (us), \
+			250000 * (us), 500000 * (us), 1000000 * (us), 2500000 * (us),         \
+			5000000 * (us)                                                        \
+	}
+
 /* All that one controller's connections have done. */
 struct trace_totals {
 	u64 sightings; /* a sweep adds one for each open connection */
@@ -73,6 +83,10 @@ struct trace_totals {
 	u64 marked;
 	u64 retrans;
 	u64 losses;
+	/* A sweep adds to these for each connection that has data outstanding. */
+	u64 limited[LIMIT_KINDS];
+	u64 rtts[TRACE_RTT_BOUNDS + 1];
+	u64 rtt_sum_us;
 };
 
 #endif

@@ -10,7 +10,7 @@
 /* clang-format off */
 const double controller_stats_bounds[CONTROLLER_STATS_MEASURES][CONTROLLER_STATS_BUCKETS] = {
 	[CONTROLLER_STATS_CWND] = { 0.125, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 4096, 16384 },
-	[CONTROLLER_STATS_RTT] = { 5e-5, 1e-4, 2.5e-4, 5e-4, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5 },
+	[CONTROLLER_STATS_RTT] = TRACE_RTT_BOUNDS_IN(1e-6),
 };
 /* clang-format on */
 

@@ -8,9 +8,9 @@
 #define KNEE_TELEMETRY_CONTROLLER_STATS_H
 
 #include "base/text.h"
-#include "knee/layout.h"
+#include "knee/trace.h"
 
-#define CONTROLLER_STATS_BUCKETS 16
+#define CONTROLLER_STATS_BUCKETS TRACE_RTT_BOUNDS
 
 enum controller_stats_counter {
 	CONTROLLER_STATS_FLOWS_STARTED,

@@ -10,21 +10,11 @@
 #include "kernel/cgroup/rules.h"
 #include "kernel/tc/marker_state.h"
 #include "kernel/tc/qdisc_read.h"
+#include "telemetry/exposition.h"
 #include "telemetry/faults.h"
 #include "telemetry/lines.h"
 #include "telemetry/source.h"
 #include "version.h"
-
-struct family {
-	const char *name; /* a counter's ends in _total */
-	const char *help;
-};
-
-/* A u64 at that place in a struct. */
-struct figure {
-	size_t offset;
-	struct family family;
-};
 
 struct marker_reading {
 	struct text labels;
@@ -75,17 +65,6 @@ static const struct figure marker_figures[] = {
 	{ AT(qdisc.drops), { "knee_marker_queue_drops_total", "Packets that the root qdisc dropped." } },
 };
 
-#define IN_ROW(member) offsetof(struct tcp_totals_row, member)
-static const struct figure tcp_figures[] = {
-	{ IN_ROW(open_flows), { "knee_tcp_flows", "Open connections that have had data acknowledged, under any controller." } },
-	{ IN_ROW(totals.flows), { "knee_tcp_flows_started_total", "Connections that have had data acknowledged." } },
-	{ IN_ROW(totals.bytes_acked), { "knee_tcp_acked_bytes_total", "Their data that was acknowledged." } },
-	{ IN_ROW(totals.acked), { "knee_tcp_acked_segments_total", "Their segments that were acknowledged." } },
-	{ IN_ROW(totals.marked), { "knee_tcp_marked_segments_total", "Those of them that the kernel took to be marked." } },
-	{ IN_ROW(totals.retrans), { "knee_tcp_retransmitted_segments_total", "Segments sent again." } },
-	{ IN_ROW(totals.losses), { "knee_tcp_losses_total", "Episodes of recovery from loss." } },
-};
-
 static const struct family source_families[] = {
 	{ "knee_source_share_ratio", "A source's part of the link's rate, for the 20 busiest of a fair marker." },
 	{ "knee_source_rate_bytes_per_second", "What it was let send, over the last second or two." },
@@ -117,63 +96,20 @@ static const struct family overload_families[] = {
 };
 /* clang-format on */
 
-static void put_header(FILE *out, const struct family *family, const char *type)
-{
-	if (!type)
-		type = strstr(family->name, "_total") ? "counter" : "gauge";
-	fprintf(out, "# HELP %s %s\n# TYPE %s %s\n", family->name, family->help, family->name,
-		type);
-}
-
-static u64 figure_in(const struct figure *figure, const void *row)
-{
-	return *(const u64 *)((const char *)row + figure->offset);
-}
-
-/* Any bytes but a few can name an interface. */
-static struct text label(const char *name, const char *value)
-{
-	struct text safe = text_format("%s", value), text = text_format("%s=\"", name);
-
-	text_make_printable(safe.s);
-	for (const char *at = safe.s; *at; at++)
-		text_append(text.s, sizeof(text.s), strchr("\"\\", *at) ? "\\%c" : "%c", *at);
-	text_append(text.s, sizeof(text.s), "\"");
-	return text;
-}
-
 void metrics_write_gauge(FILE *out, const char *name, const char *help, u64 value)
 {
-	put_header(out, &(struct family){ name, help }, NULL);
+	exposition_header(out, &(struct family){ name, help }, NULL);
 	fprintf(out, "%s %llu\n", name, value);
-}
-
-/* Of all that are at most the bound, which may be infinite. */
-static void put_bucket(FILE *out, const char *name, struct text labels, double bound, u64 count)
-{
-	fprintf(out, "%s_bucket{%s,le=\"%s\"} %llu\n", name, labels.s,
-		isinf(bound) ? "+Inf" : text_format("%g", bound).s, count);
-}
-
-static void put_sum(FILE *out, const char *name, struct text labels, double sum, u64 count)
-{
-	fprintf(out, "%s_sum{%s} %.17g\n%s_count{%s} %llu\n", name, labels.s, sum, name, labels.s,
-		count);
 }
 
 static void put_histogram(FILE *out, enum controller_stats_measure measure,
 			  const struct controller_stats_row *row)
 {
 	const struct controller_stats_histogram *histogram = &row->histograms[measure];
-	struct text labels = label("cc", row->name.s);
-	u64 count = 0;
 
-	for (size_t i = 0; i <= CONTROLLER_STATS_BUCKETS; i++)
-		put_bucket(out, histograms[measure].name, labels,
-			   i < CONTROLLER_STATS_BUCKETS ? controller_stats_bounds[measure][i] :
-							  INFINITY,
-			   count += histogram->buckets[i]);
-	put_sum(out, histograms[measure].name, labels, histogram->sum, count);
+	exposition_histogram(out, histograms[measure].name, exposition_label("cc", row->name.s),
+			     controller_stats_bounds[measure], CONTROLLER_STATS_BUCKETS,
+			     histogram->buckets, histogram->sum);
 }
 
 static void put_controllers(FILE *out, const struct controller_stats *controller_stats)
@@ -183,18 +119,19 @@ static void put_controllers(FILE *out, const struct controller_stats *controller
 		const struct family *family =
 			gauge ? &gauges[i] : &counters[i - CONTROLLER_STATS_GAUGES];
 
-		put_header(out, family, NULL);
+		exposition_header(out, family, NULL);
 		for (size_t n = 0; n < controller_stats->count; n++) {
 			const struct controller_stats_row *row = &controller_stats->items[n];
 
-			fprintf(out, "%s{%s} %llu\n", family->name, label("cc", row->name.s).s,
+			fprintf(out, "%s{%s} %llu\n", family->name,
+				exposition_label("cc", row->name.s).s,
 				gauge ? row->gauges[i] :
 					row->counters[i - CONTROLLER_STATS_GAUGES]);
 		}
 	}
 	for (enum controller_stats_measure measure = 0; measure < CONTROLLER_STATS_MEASURES;
 	     measure++) {
-		put_header(out, &histograms[measure], "histogram");
+		exposition_header(out, &histograms[measure], "histogram");
 		for (size_t n = 0; n < controller_stats->count; n++)
 			put_histogram(out, measure, &controller_stats->items[n]);
 	}
@@ -211,7 +148,7 @@ static void put_sources(FILE *out, size_t family, const struct marker_reading *r
 		};
 
 		fprintf(out, "%s{%s,%s} %.15g\n", source_families[family].name, reading->labels.s,
-			label("source", source->name).s, values[family]);
+			exposition_label("source", source->name).s, values[family]);
 	}
 }
 
@@ -225,28 +162,17 @@ static void put_queues(FILE *out, size_t family, const struct marker_reading *re
 							      queue->wait_sum_s };
 
 		fprintf(out, "%s{%s,%s} %.15g\n", queue_families[family].name, reading->labels.s,
-			label("queue", queue->name).s, values[family]);
+			exposition_label("queue", queue->name).s, values[family]);
 	}
 }
 
-/* With one bucket for each octave. */
 static void put_waits(FILE *out, const struct marker_reading *reading,
 		      const struct marker_queue *queue)
 {
-	struct text labels = text_format("%s,%s", reading->labels.s, label("queue", queue->name).s);
-	const char *name = queue_waits.name;
-	u64 count = 0;
+	struct text labels =
+		text_format("%s,%s", reading->labels.s, exposition_label("queue", queue->name).s);
 
-	for (u32 i = 0; i < KNEE_WAIT_BUCKETS; i++) {
-		count += queue->waits[i];
-		if (!((i + 1) % (1U << KNEE_WAIT_BITS)))
-			put_bucket(out, name, labels,
-				   i + 1 < KNEE_WAIT_BUCKETS ?
-					   clock_seconds(knee_wait_ceiling_ns(i)) :
-					   INFINITY,
-				   count);
-	}
-	put_sum(out, name, labels, queue->wait_sum_s, count);
+	exposition_waits(out, queue_waits.name, labels, queue->waits, queue->wait_sum_s);
 }
 
 static void put_overload(FILE *out, size_t family, const struct marker_reading *reading)
@@ -261,16 +187,16 @@ static void put_overload(FILE *out, size_t family, const struct marker_reading *
 static void put_all_queues(FILE *out, const struct marker_reading *readings, size_t count)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(queue_families); i++) {
-		put_header(out, &queue_families[i], NULL);
+		exposition_header(out, &queue_families[i], NULL);
 		for (size_t n = 0; n < count; n++)
 			put_queues(out, i, &readings[n]);
 	}
-	put_header(out, &queue_waits, "histogram");
+	exposition_header(out, &queue_waits, "histogram");
 	for (size_t n = 0; n < count; n++)
 		for (int i = 0; i < readings[n].queue_count; i++)
 			put_waits(out, &readings[n], &readings[n].queues[i]);
 	for (size_t i = 0; i < ARRAY_SIZE(overload_families); i++) {
-		put_header(out, &overload_families[i], NULL);
+		exposition_header(out, &overload_families[i], NULL);
 		for (size_t n = 0; n < count; n++)
 			put_overload(out, i, &readings[n]);
 	}
@@ -283,9 +209,10 @@ static int read_marker(const struct marker *marker, struct nl_cache *qdiscs,
 	if (!marker->instance.algorithm || marker_read_stats(marker, &reading->stats))
 		return -1;
 	reading->qdisc = qdisc_find(qdiscs, &marker->link);
-	reading->labels = text_format("%s,%s%s", label("interface", marker->link.name).s,
-				      label("marker", marker->instance.algorithm->name).s,
-				      marker->link.ingress_of ? ",direction=\"ingress\"" : "");
+	reading->labels =
+		text_format("%s,%s%s", exposition_label("interface", marker->link.name).s,
+			    exposition_label("marker", marker->instance.algorithm->name).s,
+			    marker->link.ingress_of ? ",direction=\"ingress\"" : "");
 	reading->counters = marker->instance.algorithm->counters;
 	reading->rate_bytes_per_s = marker_rate_bps(marker) / 8;
 	reading->source_count = source_read_senders(marker, reading->sources);
@@ -306,19 +233,19 @@ static size_t put_markers(FILE *out, const struct markers *markers)
 	}
 	netlink_free_qdiscs(qdiscs);
 	for (size_t i = 0; i < ARRAY_SIZE(marker_figures); i++) {
-		put_header(out, &marker_figures[i].family, NULL);
+		exposition_header(out, &marker_figures[i].family, NULL);
 		for (size_t n = 0; n < count; n++)
 			fprintf(out, "%s{%s} %llu\n", marker_figures[i].family.name,
 				readings[n].labels.s, figure_in(&marker_figures[i], &readings[n]));
 	}
-	put_header(out, &events, NULL);
+	exposition_header(out, &events, NULL);
 	for (size_t n = 0; n < count; n++)
 		for (size_t i = 0; readings[n].counters[i]; i++)
 			fprintf(out, "%s{%s,%s} %llu\n", events.name, readings[n].labels.s,
-				label("event", readings[n].counters[i]).s,
+				exposition_label("event", readings[n].counters[i]).s,
 				readings[n].stats.own[i]);
 	for (size_t i = 0; i < ARRAY_SIZE(source_families); i++) {
-		put_header(out, &source_families[i], NULL);
+		exposition_header(out, &source_families[i], NULL);
 		for (size_t n = 0; n < count; n++)
 			put_sources(out, i, &readings[n]);
 	}
@@ -338,10 +265,10 @@ static int put_faults(FILE *out, const struct markers *markers)
 	LIST_EACH(fault, faults)
 		counts[fault->kind]++;
 	free(faults.items);
-	put_header(out, &family, NULL);
+	exposition_header(out, &family, NULL);
 	for (enum fault_kind kind = 0; kind < FAULT_KINDS; kind++)
-		fprintf(out, "%s{%s} %zu\n", family.name, label("kind", fault_kind_name(kind)).s,
-			counts[kind]);
+		fprintf(out, "%s{%s} %zu\n", family.name,
+			exposition_label("kind", fault_kind_name(kind)).s, counts[kind]);
 	return status;
 }
 
@@ -350,7 +277,7 @@ static void put_lines(FILE *out)
 	struct line_samples lines = lines_read();
 
 	for (size_t i = 0; i < ARRAY_SIZE(line_families); i++) {
-		put_header(out, &line_families[i], NULL);
+		exposition_header(out, &line_families[i], NULL);
 		LIST_EACH(line, lines) {
 			const struct line_report *report = &line->report;
 			double values[ARRAY_SIZE(line_families)] = {
@@ -363,8 +290,10 @@ static void put_lines(FILE *out)
 
 			if (!isnan(values[i]))
 				fprintf(out, "%s{%s,%s} %.15g\n", line_families[i].name,
-					label("interface", line->link.name).s,
-					label("direction", line_direction_name(line->direction)).s,
+					exposition_label("interface", line->link.name).s,
+					exposition_label("direction",
+							 line_direction_name(line->direction))
+						.s,
 					values[i]);
 		}
 	}
@@ -392,30 +321,18 @@ int metrics_write(struct controller_stats *controller_stats, FILE *out)
 
 	if (controller_stats_take(controller_stats) || markers_scan(&markers))
 		return -1;
-	put_header(out, &build, NULL);
-	fprintf(out, "%s{%s} 1\n", build.name, label("version", KNEE_VERSION).s);
+	exposition_header(out, &build, NULL);
+	fprintf(out, "%s{%s} 1\n", build.name, exposition_label("version", KNEE_VERSION).s);
 	put_controllers(out, controller_stats);
 	unreadable = controller_stats->unreadable + put_markers(out, &markers);
 	metrics_write_gauge(
 		out, "knee_unreadable_programs",
 		"Programs of a build with another map layout, which these figures leave out.",
 		unreadable);
+	metrics_write_shares(&markers, out);
 	put_lines(out);
 	put_rules(out);
 	status = put_faults(out, &markers);
 	markers_close(&markers);
 	return status;
-}
-
-int metrics_write_tcp_totals(struct tcp_totals *totals, FILE *out)
-{
-	if (tcp_totals_take(totals))
-		return -1;
-	for (size_t i = 0; i < ARRAY_SIZE(tcp_figures); i++) {
-		put_header(out, &tcp_figures[i].family, NULL);
-		LIST_EACH(row, *totals)
-			fprintf(out, "%s{%s} %llu\n", tcp_figures[i].family.name,
-				label("cc", row->name).s, figure_in(&tcp_figures[i], row));
-	}
-	return 0;
 }

@@ -13,4 +13,8 @@ int metrics_write(struct controller_stats *controller_stats, FILE *out);
 int metrics_write_tcp_totals(struct tcp_totals *totals, FILE *out);
 void metrics_write_gauge(FILE *out, const char *name, const char *help, u64 value);
 
+/* A part of metrics_write. */
+struct markers;
+void metrics_write_shares(const struct markers *markers, FILE *out);
+
 #endif

@@ -44,6 +44,9 @@ int tcp_totals_take(struct tcp_totals *totals)
 		struct tcp_totals_row *row = row_of(totals, names[i]);
 
 		row->open_flows = read[i].sightings - row->totals.sightings;
+		for (enum limit limit = 0; limit < LIMIT_KINDS; limit++)
+			row->limited_flows[limit] =
+				read[i].limited[limit] - row->totals.limited[limit];
 		row->totals = read[i];
 	}
 	free(names);

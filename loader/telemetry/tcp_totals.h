@@ -10,6 +10,7 @@ struct tcp_totals {
 	struct tcp_totals_row {
 		char name[KNEE_NAME_SIZE];
 		u64 open_flows;
+		u64 limited_flows[LIMIT_KINDS];
 		struct trace_totals totals;
 	} * items;
 	size_t count;

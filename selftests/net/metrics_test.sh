@@ -72,8 +72,18 @@ test_it_is_read_only_and_slow_clients_cannot_stall_it() {
 }
 
 query() {
-	on host curl --noproxy '*' -sf -m 30 127.0.0.1:9090/api/v1/query --data-urlencode "query=$1" |
+	on "${NODE:-host}" curl --noproxy '*' -sf -m 30 127.0.0.1:9090/api/v1/query --data-urlencode "query=$1" |
 		jq -e "[.data.result[].value[1] | tonumber] | $2"
+}
+
+start_prometheus() {
+	cp "$ROOT/docs/knee-alerts.yml" .
+	{
+		echo 'global: {scrape_interval: 500ms, evaluation_interval: 500ms}'
+		sed -n '/^```yaml/,/^```/{/```/d;p}' "$ROOT/docs/operations.md"
+	} >prometheus.yml
+	on "${NODE:-host}" prometheus --config.file prometheus.yml --storage.tsdb.path data \
+		--web.listen-address 127.0.0.1:9090 >prometheus.log 2>&1 &
 }
 
 test_prometheus_scrapes_it_and_an_alert_notices_a_missing_interface() {
@@ -82,16 +92,34 @@ test_prometheus_scrapes_it_and_an_alert_notices_a_missing_interface() {
 	printf '%s\n' '[controllers]' '[interface gone]' 'marker = vq' 'rate = 1mbit' '[metrics]' 'listen = 9177' >knee.conf
 	start_daemon host --config knee.conf
 	on host crowd hold 20 knee_reno >/dev/null &
-	cp "$ROOT/docs/knee-alerts.yml" .
-	{
-		echo 'global: {scrape_interval: 500ms, evaluation_interval: 500ms}'
-		sed -n '/^```yaml/,/^```/{/```/d;p}' "$ROOT/docs/operations.md"
-	} >prometheus.yml
-	on host prometheus --config.file prometheus.yml --storage.tsdb.path data \
-		--web.listen-address 127.0.0.1:9090 >prometheus.log 2>&1 &
+	start_prometheus
 	await query 'knee_controller_flows{cc="knee_reno"}' '. == [20]'
 	await query 'histogram_quantile(0.5, rate(knee_controller_cwnd_segments_bucket{cc="knee_reno"}[1m]))' \
 		'.[0] > 8 and .[0] <= 16'
 	await query 'ALERTS{alertname="KneeConfigNotInForce"}' '. == [1]'
+	stop_daemon
+}
+
+# A variable's query is Grafana's own, and asks for a label of a metric.
+test_each_query_of_the_dashboard_returns_data() {
+	local expression count=0 NODE=router
+	make_line up 5000
+	printf '%s\n' '[shape wan]' 'down = 19mbit' '[share ann]' 'address = 192.168.1.11' 'down = 1mbit' '[metrics]' 'listen = 9177' >knee.conf
+	start_daemon router --config knee.conf
+	start_prometheus
+	run_home 0 150 router:tcp ann:tcp,down &
+	while read -r expression; do
+		await query "$expression" 'length > 0 and all(isnan | not)'
+		count=$((count + 1))
+	done < <(jq -r '(.panels[].targets[]?.expr | gsub("\\$__rate_interval"; "1m") | gsub("\\$(instance|interface)"; ".*")),
+		(.templating.list[].query | capture("label_values.(?<metric>.*), (?<label>.*).") | "\(.metric){\(.["label"])!=\"\"}")' \
+		"$ROOT/docs/knee-dashboard.json")
+	same $count $(($(grep -cE '"expr"|label_values' "$ROOT/docs/knee-dashboard.json")))
+	await query 'rate(knee_share_bytes_total{share="ann",direction="down"}[1m])' '.[0] > 0'
+	await query 'sum(knee_tcp_limited_flows{cc="cubic",limit="cwnd"})' '.[0] > 0'
+	await query 'histogram_quantile(0.5, rate(knee_tcp_rtt_seconds_bucket{cc="cubic"}[1m]))' '.[0] > 0.025'
+	scrape router
+	same "$(promtool check metrics <metrics.txt 2>&1)" ""
+	same "$(metric 'knee_share_limit_bytes_per_second{interface="wan",direction="down",share="ann"}')" 125000
 	stop_daemon
 }
