@@ -86,8 +86,8 @@ KNEE_GLOBAL int read_headers(struct __sk_buff *skb, struct reading *reading)
 	reading->header_bytes = offset + (tcp.words >> 4) * 4U;
 	reading->options_offset = offset + TCP_HEADER_BYTES;
 	packet_addresses(&packet, &reading->ends);
-	reading->ends.src_port = tcp.src_port;
-	reading->ends.dst_port = tcp.dst_port;
+	reading->ends.src_port = bpf_ntohs(tcp.src_port);
+	reading->ends.dst_port = bpf_ntohs(tcp.dst_port);
 	reading->segment.seq = bpf_ntohl(tcp.seq);
 	reading->segment.length = length + !!(tcp.flags & TCP_FLAG_SYN);
 	reading->segment.acked = bpf_ntohl(tcp.ack);
@@ -128,12 +128,6 @@ KNEE_INLINE void count(const struct __sk_buff *skb, struct reading *reading, boo
 		__sync_fetch_and_add(&counts->timed, bytes);
 }
 
-KNEE_INLINE u64 hash_end(const u32 address[4], u16 port)
-{
-	return hash_mix(hash_mix(knee_line.salt + port, (u64)address[0] << 32 | address[1]),
-			(u64)address[2] << 32 | address[3]);
-}
-
 /* Only a segment that leaves can take a place, so a stranger cannot fill the table. */
 KNEE_GLOBAL int time_segment(struct reading *reading, u32 down)
 {
@@ -143,9 +137,7 @@ KNEE_GLOBAL int time_segment(struct reading *reading, u32 down)
 
 	if (!reading)
 		return 0;
-	hash = (hash_end(reading->ends.src, reading->ends.src_port) +
-		hash_end(reading->ends.dst, reading->ends.dst_port)) |
-	       1;
+	hash = line_flow_hash(knee_line.salt, &reading->ends);
 	slot = (hash >> 32) % (TIMING_FLOWS / FLOW_WAYS) * FLOW_WAYS;
 	if (flows[slot].hash != hash)
 		slot += flows[slot + 1].hash == hash ||

@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "base/stop.h"
 #include "cmd/filter_options.h"
+#include "cmd/watch_hosts.h"
 #include "kernel/host/host.h"
 #include "kernel/host/netns.h"
 #include "lab/registry.h"
@@ -13,9 +14,13 @@
 
 /* So that sampling and drawing take a twentieth of a core at most. */
 #define REST_FACTOR 20
+/* The hosts change places as their rates do, and must be read in between. */
+#define HOSTS_PERIOD_NS NS_PER_S
 
 static struct flow_filter filter;
 static enum view_grouping grouping;
+static struct host_names names;
+static bool shows_hosts;
 
 struct top {
 	struct source source;
@@ -26,6 +31,8 @@ struct top {
 	struct flow_samples flows;
 	struct link_samples links;
 	struct line_samples lines;
+	struct host_samples hosts;
+	u64 hosts_due_ns;
 };
 
 /* A lab that ends while we look is no error. */
@@ -61,6 +68,15 @@ static int read_controllers_flows(struct top *top)
 	return 0;
 }
 
+static int read_hosts(struct top *top)
+{
+	int status = hosts_read(&names, &top->hosts);
+
+	top->hosts_due_ns = clock_now_ns() + HOSTS_PERIOD_NS;
+	view_set_hosts(&top->hosts);
+	return status;
+}
+
 static int sample(struct top *top, const struct view_heading *heading)
 {
 	int refreshed = source_refresh(&top->source);
@@ -80,6 +96,8 @@ static int sample(struct top *top, const struct view_heading *heading)
 		free(top->lines.items);
 		top->lines = lines_read();
 	}
+	if (clock_now_ns() >= top->hosts_due_ns && read_hosts(top))
+		return -1;
 	view_set_lines(&top->lines);
 	view_update(clock_now_ns(), &top->flows, refreshed ? &top->links : NULL, heading);
 	return 0;
@@ -166,11 +184,14 @@ static int run(void)
 	int status;
 
 	stop_catch_signals();
-	status = host_require_privilege() || view_open() || source_refresh(&top.source) < 0 ||
+	status = host_require_privilege() || host_names_refresh(&names) || view_open() ||
+				 read_hosts(&top) || source_refresh(&top.source) < 0 ||
 				 trace(&top) ?
 			 -1 :
 			 0;
 	view_group(grouping);
+	if (shows_hosts || grouping || filter.count)
+		view_show_hosts(shows_hosts);
 	top.source.next_scan_ns = 0;
 	if (!status)
 		status = show(&top);
@@ -180,6 +201,8 @@ static int run(void)
 	free(top.flows.items);
 	free(top.links.items);
 	free(top.lines.items);
+	hosts_free(&top.hosts);
+	host_names_free(&names);
 	return status;
 }
 
@@ -193,13 +216,15 @@ static int take_grouping(const struct cli_option *option, const char *value)
 
 static const struct cli_option options[] = {
 	{ "group", "KIND", "process, peer or cc", take_grouping },
+	{ "hosts", NULL, "Begin with who is using the shaped links", cli_take_flag, &shows_hosts },
+	NAMES_OPTION(names),
 	FILTER_OPTIONS(&filter),
 	{},
 };
 
 const struct command cmd_top = {
 	.name = "top",
-	.summary = "Show every TCP flow live, with its process and what holds it back",
+	.summary = "Show live who is using a shaped link, and what holds each TCP flow back",
 	.options = options,
 	.run = run,
 };

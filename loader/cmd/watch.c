@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
-#include <poll.h>
 #include <stdio.h>
 #include <stdio_ext.h>
 #include <stdlib.h>
@@ -10,6 +9,7 @@
 #include "base/clock.h"
 #include "base/stop.h"
 #include "cmd/filter_options.h"
+#include "cmd/watch_hosts.h"
 #include "kernel/host/host.h"
 #include "results/host_recorder.h"
 #include "telemetry/all_flows.h"
@@ -25,7 +25,8 @@
 static struct flow_filter filter;
 static enum format format;
 static u64 interval_ns, duration_ns;
-static bool every_ack, all;
+static bool every_ack, all, hosts;
+static struct host_names names;
 static const char *out, *stored;
 static struct binary binary;
 
@@ -131,16 +132,6 @@ static void report_missed(struct watch *watch)
 		cli_note("%llu flows have found their table full, and may be missing", missed);
 }
 
-/* Waits on stdout too, so that a closed pipe is noticed even when there is nothing to write. */
-static void wait_until(u64 until_ns)
-{
-	struct timespec timeout = clock_timespec(excess_u64(until_ns, clock_now_ns()));
-	struct pollfd output = { .fd = STDOUT_FILENO };
-
-	if (ppoll(&output, 1, &timeout, NULL) > 0)
-		stop_request();
-}
-
 static struct events *events_of(const struct watch *watch)
 {
 	return all ? watch->all.events : watch->events;
@@ -185,8 +176,9 @@ static int stream(struct watch *watch)
 			break;
 		wake_ns = min_u64(snapshot_ns, watch->end_ns);
 		if (watch->drained < DRAIN_LIMIT)
-			wait_until(events_of(watch) ? min_u64(wake_ns, now_ns + DRAIN_PERIOD_NS) :
-						      wake_ns);
+			watch_wait_until(events_of(watch) ?
+						 min_u64(wake_ns, now_ns + DRAIN_PERIOD_NS) :
+						 wake_ns);
 	}
 	watch->end_ns = min_u64(watch->end_ns, clock_now_ns());
 	watch->drained = 0;
@@ -272,11 +264,23 @@ static int read_stored(void)
 	return status;
 }
 
+static int run_hosts(void)
+{
+	if (all || out || stored || every_ack || filter.count || format == FORMAT_BINARY)
+		return fail_usage(
+			"--hosts takes only --interval, --duration, --names and a format of text, csv or jsonl");
+	return watch_hosts(&names, format, interval_ns ?: NS_PER_S, duration_ns ?: LONGEST_NS);
+}
+
 static int run(void)
 {
 	struct watch watch = {};
 	int status;
 
+	if (hosts)
+		return run_hosts();
+	if (names.path)
+		return fail_usage("--names is for --hosts");
 	if (format == FORMAT_BINARY && isatty(STDOUT_FILENO))
 		return fail_usage("the binary form is not for a terminal; add `> FILE`");
 	if (stored)
@@ -305,6 +309,9 @@ static int take_format(const struct cli_option *option, const char *value)
 static const struct cli_option options[] = {
 	{ "all", NULL, "Show every TCP flow, with its process and what limits it", cli_take_flag,
 	  &all },
+	{ "hosts", NULL, "Show who is using the shaped links, once a second", cli_take_flag,
+	  &hosts },
+	NAMES_OPTION(names),
 	{ "out", "DIR", "Also record the flows in this new folder, for `knee report`",
 	  cli_take_text, &out },
 	{ "format", "FORMAT", "text (the default), csv, jsonl or binary", take_format, &format },

@@ -4,19 +4,18 @@
 #include <math.h>
 
 #include "base/units.h"
-#include "top/diagnosis.h"
 #include "top/screen.h"
 
-#define SENTENCE_LINES 2
 /* The two lines of ticks, and the axis. */
 #define FOOT_LINES 3
 #define FIGURES_COLUMN 17
 
-static int draw_owner(const struct row *row, int top)
+static int draw_owner(const struct screen *screen, const struct row *row, int top)
 {
 	const struct flow_sample *flow = row->flow;
 	char line[512] = "";
-	int lines = COLS < 80 ? 2 * SENTENCE_LINES : SENTENCE_LINES;
+	struct diagnosis diagnosis = screen_diagnose(screen, row);
+	int lines = screen_diagnosis_lines(&diagnosis);
 
 	text_append(line, sizeof(line), "%s, netns %s, cgroup %s", sample_process_name(flow).s,
 		    flow->trace.netns_name, *flow->trace.cgroup ? flow->trace.cgroup : "unknown");
@@ -26,7 +25,7 @@ static int draw_owner(const struct row *row, int top)
 		text_append(line, sizeof(line), " %s %3.0f%% ", sample_limit_name(limit),
 			    100 * sample_limit_share(flow, limit));
 	screen_print(top++, 1, A_NORMAL, line);
-	screen_print_wrapped(top, lines, A_BOLD, diagnosis_of(flow, row->track).s);
+	screen_print_wrapped(top, lines, A_BOLD, diagnosis.s);
 	return top + lines;
 }
 
@@ -63,7 +62,7 @@ void screen_draw_detail(const struct screen *screen, int top, int lines)
 		text_append(line, sizeof(line), ", L4S: %s", sample_l4s_name(flow->l4s));
 	screen_print(top++, 1, A_BOLD, line);
 	if (sample_is_traced(flow))
-		top = draw_owner(row, top);
+		top = draw_owner(screen, row, top);
 	if (end - top < FOOT_LINES + 2 * HISTORY_MEASURES)
 		return;
 	for (enum history_measure measure = 0; measure < HISTORY_MEASURES; measure++) {

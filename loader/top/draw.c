@@ -6,14 +6,15 @@
 #include <string.h>
 
 #include "knee/fixed.h"
-#include "top/diagnosis.h"
 #include "top/screen.h"
 
 #define LEAST_COLUMNS 40
 #define LEAST_LINES 10
 #define MOST_CAPTION_LINES 3
 #define SENTENCE_LINES 2
+#define MOST_SENTENCE_LINES 4
 #define SHORT_TABLE_LINES 2
+#define SHORT_HOSTS_LINES 4
 #define PROGRESS_WIDTH 10
 #define TITLE_COLUMN 7
 
@@ -21,7 +22,7 @@ static const char *const help[] = {
 	"Keys",
 	"  up down, j k   select a flow; also PgUp, PgDn, Home and End",
 	"  Enter, Esc     open the selected flow or group; go back",
-	"  b              group by process, peer or controller",
+	"  w, b           who is using the link; group by process, peer or controller",
 	"  s, S, r        sort by the next column or the last; reverse",
 	"  a              chart the table's flows, or only the selected one",
 	"  + -, l         chart less time, or more; chart the line, or the flows",
@@ -34,7 +35,7 @@ static const char *const help[] = {
 	"  limit          what held the flow back most in the last second:",
 	"                 the app, cwnd, the receiver's window (rwnd), the send",
 	"                 buffer (sndbuf), or the peer if it mostly receives",
-	"  queue          a flow's RTT above its least; a link's wait in its queue",
+	"  queue, wait    a flow's RTT above its least; the time in a link's queue",
 	"  load           the traffic on a link, as a share of its rate",
 	"  share          a source's part of that rate, under the marker fair",
 	"  estimate       what a line itself carries; its delay is the wait at the ISP",
@@ -60,6 +61,9 @@ static void draw_title(const struct screen *screen, const struct view_heading *h
 	if (heading->progress)
 		text_append(right.s, sizeof(right.s), " %s %*s ", heading->progress, PROGRESS_WIDTH,
 			    "");
+	else if (screen->hosts.shown)
+		text_append(right.s, sizeof(right.s), " %zu using the link ",
+			    screen->hosts.samples->count);
 	else
 		text_append(right.s, sizeof(right.s), " %zu flow%s%s ", flows,
 			    flows == 1 ? "" : "s", heading->tally ? heading->tally : "");
@@ -99,12 +103,25 @@ static int draw_links(const struct screen *screen, int top, int most_lines, int 
 	return line - top;
 }
 
+static void draw_hosts_footer(const struct host_view *hosts)
+{
+	screen_print(LINES - 1, 1, A_DIM,
+		     hosts->opened ? "q quit  ? help  Esc back  j/k scroll  space pause" :
+				     "q quit  ? help  Enter open  w TCP flows  l charts");
+	if (hosts->samples->count)
+		screen_print(
+			LINES - 1, -2, A_DIM,
+			text_format("  %zu of %zu", hosts->selected + 1, hosts->samples->count).s);
+}
+
 static void draw_footer(const struct screen *screen)
 {
 	size_t count = screen_table_rows(screen);
 	const char *keys = screen->help ? "any key goes back" :
 			   screen->detail || screen->opened_group ?
 					  "q quit  ? help  Esc back  j/k select  space pause" :
+			   screen->hosts.samples && screen->hosts.samples->link_count ?
+					  "q quit  ? help  Enter open  b group  s sort  w who" :
 					  "q quit  ? help  Enter open  b group  s sort";
 
 	screen_print(LINES - 1, 1, A_DIM, keys);
@@ -120,16 +137,32 @@ static void draw_footer(const struct screen *screen)
 				     .s);
 }
 
+struct diagnosis screen_diagnose(const struct screen *screen, const struct row *row)
+{
+	bool shaped = screen->history.line_count ||
+		      (screen->hosts.samples && screen->hosts.samples->link_count);
+
+	return diagnosis_of(row->flow, row->track, shaped);
+}
+
+/* A line loses about a word to its wrapping. */
+int screen_diagnosis_lines(const struct diagnosis *diagnosis)
+{
+	double lines = ceil((double)strlen(diagnosis->s) / (fmin(COLS, 120) - 8));
+
+	return (int)fmin(fmax(lines, SENTENCE_LINES), MOST_SENTENCE_LINES);
+}
+
 /* The table takes what it needs, up to two fifths; the chart has the rest. */
 static void draw_flows(struct screen *screen, int top, int lines)
 {
 	const struct row *selected = &screen->rows[screen->selected_row];
 	int table_lines = (int)fmin((double)screen->row_count + 1, fmax(floor(lines * 0.4), 2));
-	int sentence_lines = sample_is_traced(selected->flow) && lines >= 16 ? SENTENCE_LINES : 0;
+	struct diagnosis diagnosis = screen_diagnose(screen, selected);
+	int sentence_lines = *diagnosis.s && lines >= 16 ? screen_diagnosis_lines(&diagnosis) : 0;
 
 	lines -= sentence_lines;
-	screen_print_wrapped(top + lines, sentence_lines, A_NORMAL,
-			     diagnosis_of(selected->flow, selected->track).s);
+	screen_print_wrapped(top + lines, sentence_lines, A_NORMAL, diagnosis.s);
 	screen_draw_table(screen, top + lines - table_lines, table_lines);
 	screen_draw_chart(screen, top, lines - table_lines);
 }
@@ -142,10 +175,30 @@ static int lines_room(const struct screen *screen, int left)
 	return screen->row_count ? left - (int)fmax(SHORT_TABLE_LINES, floor(left / 6.0)) : left;
 }
 
+/* The lines' charts have what the table can spare, and each line at least room for its advice. */
+static void draw_hosts(struct screen *screen, int top)
+{
+	int table_lines =
+		screen->hosts.charts ? SHORT_HOSTS_LINES : screen_hosts_want_lines(screen);
+	int left;
+
+	top += draw_links(screen, top, LINES < 16 ? 2 : LINES / 6, 0);
+	left = LINES - 1 - top;
+	top += screen_draw_lines(screen, top,
+				 (int)fmax(left - fmax(table_lines, SHORT_HOSTS_LINES),
+					   fmin((double)screen->history.line_count + SENTENCE_LINES,
+						floor(left / 4.0))));
+	screen_draw_hosts(screen, top, LINES - 1 - top);
+}
+
 static void draw_body(struct screen *screen, const struct view_heading *heading)
 {
 	int top = 1, left;
 
+	if (screen->hosts.shown) {
+		draw_hosts(screen, top);
+		return;
+	}
 	if (screen->detail) {
 		screen_draw_detail(screen, top, LINES - 2);
 		return;
@@ -179,7 +232,10 @@ void screen_draw(struct screen *screen, const struct view_heading *heading)
 			screen_print(i + 2, 1, help[i][0] == ' ' ? A_NORMAL : A_BOLD, help[i]);
 		if (!screen->help)
 			draw_body(screen, heading);
-		draw_footer(screen);
+		if (screen->hosts.shown && !screen->help)
+			draw_hosts_footer(&screen->hosts);
+		else
+			draw_footer(screen);
 	}
 	refresh();
 }

@@ -3,7 +3,8 @@
 #ifndef KNEE_TOP_SCREEN_H
 #define KNEE_TOP_SCREEN_H
 
-#include "top/history.h"
+#include "top/diagnosis.h"
+#include "top/host_view.h"
 #include "top/view.h"
 
 enum {
@@ -56,6 +57,7 @@ struct group {
 
 struct screen {
 	struct history history;
+	struct host_view hosts;
 	struct view_idle idle;
 	struct row *rows; /* the flows as sorted */
 	size_t row_count;
@@ -106,11 +108,15 @@ u64 screen_group_key(enum view_grouping grouping, const struct flow_sample *flow
 void screen_make_groups(struct screen *screen);
 
 void screen_draw(struct screen *screen, const struct view_heading *heading);
+struct diagnosis screen_diagnose(const struct screen *screen, const struct row *row);
+int screen_diagnosis_lines(const struct diagnosis *diagnosis);
 /* Each draws within the lines from `top`. */
 void screen_draw_chart(const struct screen *screen, int top, int lines);
 void screen_draw_table(struct screen *screen, int top, int lines);
 void screen_draw_groups(struct screen *screen, int top, int lines);
 void screen_draw_detail(const struct screen *screen, int top, int lines);
+void screen_draw_hosts(struct screen *screen, int top, int lines);
+int screen_hosts_want_lines(const struct screen *screen);
 /* Some of a track's measures, on one scale. */
 void screen_draw_track(const struct screen *screen, const struct track *track,
 		       const struct screen_curve *curves, size_t count, int top, int lines);

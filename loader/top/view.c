@@ -2,6 +2,7 @@
 /* The terminal's life cycle, and the keys. */
 #include <curses.h>
 #include <langinfo.h>
+#include <limits.h>
 #include <locale.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -79,6 +80,7 @@ void view_reset(void)
 	screen.selected_id = screen.selected_row = screen.first_row = 0;
 	screen.row_count = screen.groups.count = screen.opened_group = 0;
 	screen.idle = (struct view_idle){};
+	screen.hosts = (struct host_view){};
 	screen.paused = screen.detail = false;
 }
 
@@ -99,6 +101,17 @@ void view_close(void)
 void view_set_idle(struct view_idle idle)
 {
 	screen.idle = idle;
+}
+
+void view_set_hosts(const struct host_samples *hosts)
+{
+	screen.hosts.chosen |= screen.detail;
+	host_view_take(&screen.hosts, hosts);
+}
+
+void view_show_hosts(bool shown)
+{
+	host_view_choose(&screen.hosts, shown);
 }
 
 bool view_is_paused(void)
@@ -167,7 +180,9 @@ static void sort_by(int sort, bool reversed)
 
 static bool take_movement(int key)
 {
-	long row = (long)screen.selected_row, page = (long)screen.page;
+	struct host_view *hosts = &screen.hosts;
+	long row = hosts->shown ? host_view_row(hosts) : (long)screen.selected_row;
+	long page = (long)(hosts->shown ? hosts->page : screen.page);
 
 	if (key == KEY_UP || key == 'k')
 		row--;
@@ -180,10 +195,38 @@ static bool take_movement(int key)
 	else if (key == KEY_HOME || key == 'g')
 		row = 0;
 	else if (key == KEY_END || key == 'G')
-		row = (long)screen_table_rows(&screen);
+		row = INT_MAX;
 	else
 		return false;
-	screen_select(&screen, row);
+	if (hosts->shown)
+		host_view_move(hosts, row);
+	else
+		screen_select(&screen, row);
+	return true;
+}
+
+static bool is_enter(int key)
+{
+	return key == '\n' || key == KEY_ENTER;
+}
+
+static bool is_back(int key)
+{
+	return key == ESCAPE || key == KEY_BACKSPACE || key == KEY_LEFT;
+}
+
+static bool take_hosts_key(int key)
+{
+	struct host_view *hosts = &screen.hosts;
+
+	if (key == 'w')
+		host_view_choose(hosts, !hosts->shown);
+	else if (hosts->shown && (is_enter(key) || is_back(key)))
+		host_view_open(hosts, is_enter(key) && !hosts->opened);
+	else if (hosts->shown && key == 'l')
+		hosts->charts = !hosts->charts;
+	else
+		return false;
 	return true;
 }
 
@@ -195,15 +238,15 @@ static void take_key(int key)
 		screen.help = false;
 		return;
 	}
-	if (take_movement(key))
+	if (take_movement(key) || take_hosts_key(key))
 		return;
 	if (key == 'q' || key == 'Q')
 		stop_request();
 	else if (key == '?' || key == 'h' || key == KEY_F(1))
 		screen.help = true;
-	else if (key == '\n' || key == KEY_ENTER)
+	else if (is_enter(key))
 		open_selected();
-	else if (key == ESCAPE || key == KEY_BACKSPACE || key == KEY_LEFT)
+	else if (is_back(key))
 		go_back();
 	else if (key == 'b')
 		view_group((screen.grouping + 1) % VIEW_GROUPINGS);

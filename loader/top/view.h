@@ -3,6 +3,7 @@
 #ifndef KNEE_TOP_VIEW_H
 #define KNEE_TOP_VIEW_H
 
+#include "telemetry/hosts.h"
 #include "telemetry/lines.h"
 #include "telemetry/sample.h"
 
@@ -45,6 +46,10 @@ void view_group(enum view_grouping grouping);
 /* Call these just before view_update, and none while the view is paused. */
 void view_set_idle(struct view_idle idle);
 void view_set_lines(const struct line_samples *lines);
+/* These too must stay as they are until the next call. */
+void view_set_hosts(const struct host_samples *hosts);
+/* In place of its own choice between the hosts and the flows. */
+void view_show_hosts(bool shown);
 bool view_is_paused(void);
 /* The id of the flow that has the whole screen, or 0. */
 u64 view_opened_flow(void);

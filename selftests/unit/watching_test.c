@@ -96,18 +96,42 @@ TEST(a_cgroup_is_matched_by_whole_names)
 	assert_false(in_cgroup("/x/system.slice", "/system.slice"));
 }
 
-TEST(the_sentence_tells_a_long_queue_from_marks_and_from_loss)
+static bool says(const struct flow_sample *flow, const struct track *track, bool shaped,
+		 const char *words)
 {
-	struct flow_sample flow = { .rtt_ms = 60, .trace = { "host", .min_rtt_us = 20000 } };
-	struct track track = { .rate_bps = 1e6, .acked_per_s = 100 };
+	struct diagnosis diagnosis = diagnosis_of(flow, track, shaped);
 
-	flow.trace.limits.us[LIMIT_CWND] = 1;
-	assert_non_null(strstr(diagnosis_of(&flow, &track).s, "its queue adds 40 ms"));
-	flow.rtt_ms = 21;
-	track.retrans_per_s = 2;
-	assert_non_null(strstr(diagnosis_of(&flow, &track).s, "2% of its packets are lost"));
-	track.marked_per_s = 5;
-	assert_non_null(strstr(diagnosis_of(&flow, &track).s, "marks 5%"));
+	return strstr(diagnosis.s, words);
+}
+
+TEST(the_advice_names_each_cause_that_is_present_and_nothing_that_the_flow_has)
+{
+	for (int round = 0; round < 500; round++) {
+		bool queue = random_between(0, 1), loss = random_between(0, 1),
+		     marks = random_between(0, 1);
+		bool rwnd = random_between(0, 1), bbr = random_between(0, 1),
+		     shaped = random_between(0, 1);
+		struct flow_sample flow = { .rtt_ms = queue ? 60 : 21,
+					    .trace = { "host", .min_rtt_us = 20000 } };
+		struct track track = { .rate_bps = 1e6,
+				       .acked_per_s = 100,
+				       .marked_per_s = 5 * marks,
+				       .retrans_per_s = 2 * loss };
+
+		strcpy(flow.cc, bbr ? "bbr" : "cubic");
+		flow.trace.limits.us[LIMIT_CWND] = 600;
+		flow.trace.limits.us[LIMIT_RWND] = rwnd ? random_between(300, 1200) : 10;
+		assert_true(says(&flow, &track, shaped, "The congestion window"));
+		assert_int_equal(says(&flow, &track, shaped, "The receiver's window"), rwnd);
+		assert_int_equal(says(&flow, &track, shaped, "queue adds 40 ms"), queue);
+		assert_int_equal(says(&flow, &track, shaped, "2% of its packets are lost"), loss);
+		assert_int_equal(says(&flow, &track, shaped, "marks 5%"), marks);
+		if (limit_chief(&flow.trace.limits) != LIMIT_CWND)
+			continue;
+		assert_int_equal(says(&flow, &track, shaped, "bbr"), loss && !bbr);
+		assert_int_equal(says(&flow, &track, shaped, "knee shape"),
+				 queue && !marks && !shaped);
+	}
 }
 
 RUN_TESTS(CASE(the_limit_is_whatever_keeps_the_next_segment_back),
@@ -115,4 +139,4 @@ RUN_TESTS(CASE(the_limit_is_whatever_keeps_the_next_segment_back),
 	  CASE(a_silence_before_a_burst_is_the_applications),
 	  CASE(the_index_finds_each_flow_and_keeps_the_active_ones_first),
 	  CASE(a_cgroup_is_matched_by_whole_names),
-	  CASE(the_sentence_tells_a_long_queue_from_marks_and_from_loss))
+	  CASE(the_advice_names_each_cause_that_is_present_and_nothing_that_the_flow_has))

@@ -6,6 +6,7 @@
 #ifndef KNEE_LINE_STATE_H
 #define KNEE_LINE_STATE_H
 
+#include "knee/layout.h"
 #include "knee/line/timing.h"
 
 #define LINE_SECTION ".data.line"
@@ -46,6 +47,13 @@ struct ping_hosts {
 	u32 addresses[LINE_MOST_PINGED][4]; /* IPv4 is mapped */
 };
 
+/* A flow's least round trip of late, from this machine to the far end. */
+struct line_round_trip {
+	u64 flow_hash;
+	u64 time_ns;
+	u64 rtt_ns;
+};
+
 struct line_state {
 	u64 salt;
 	u32 header_bytes[LINE_DIRECTIONS];
@@ -60,6 +68,21 @@ struct line_state {
 	struct ping_hosts pinged;
 	u64 alive_ns;
 	struct line_report reports[LINE_DIRECTIONS];
+	struct line_round_trip round_trips[TIMING_FLOWS];
 };
+
+KNEE_INLINE u64 line_end_hash(u64 salt, const u32 address[4], u16 port)
+{
+	return hash_mix(hash_mix(salt + port, (u64)address[0] << 32 | address[1]),
+			(u64)address[2] << 32 | address[3]);
+}
+
+/* The same for both directions, and never 0. */
+KNEE_INLINE u64 line_flow_hash(u64 salt, const struct knee_endpoints *ends)
+{
+	return (line_end_hash(salt, ends->src, ends->src_port) +
+		line_end_hash(salt, ends->dst, ends->dst_port)) |
+	       1;
+}
 
 #endif

@@ -21,10 +21,33 @@
 #define SILENCE_NS (3 * NS_PER_S)
 #define STOP_POLL_NS (5 * NS_PER_MS)
 
+/* An answer can be late but never early, so the least of a second's samples is kept. */
+static void keep_round_trip(struct line_state *state, const struct timing_sample *sample)
+{
+	struct line_round_trip *kept = &state->round_trips[sample->slot % TIMING_FLOWS];
+
+	if (kept->flow_hash != sample->flow_hash || sample->rtt_ns <= kept->rtt_ns ||
+	    sample->time_ns > kept->time_ns + NS_PER_S)
+		*kept = (struct line_round_trip){ sample->flow_hash, sample->time_ns,
+						  sample->rtt_ns };
+}
+
+u64 line_round_trip_ns(const struct line_state *state, const struct knee_endpoints *ends)
+{
+	u64 hash = line_flow_hash(state->salt, ends);
+
+	for (const struct line_round_trip *at = state->round_trips;
+	     at < state->round_trips + TIMING_FLOWS; at++)
+		if (at->flow_hash == hash && clock_now_ns() < at->time_ns + SILENCE_NS)
+			return at->rtt_ns;
+	return 0;
+}
+
 static int take_sample(void *context, void *sample, size_t size)
 {
 	const struct listener *listener = context;
 
+	keep_round_trip(listener->state, sample);
 	listener->take(listener->context, sample);
 	return 0;
 }

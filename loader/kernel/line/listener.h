@@ -36,6 +36,8 @@ void line_states_scan(struct line_states *all);
 void line_states_close(struct line_states *all);
 /* That of the interface whose process is still at work, or NULL. */
 struct line_state *line_states_find(const struct line_states *all, int ifindex);
+/* Of the TCP connection with these ends on the line, or 0 if it has not been heard of late. */
+u64 line_round_trip_ns(const struct line_state *state, const struct knee_endpoints *ends);
 /* Ends any listener on the interface, and waits a moment for it to go. */
 void listener_stop(int ifindex);
 
