@@ -13,6 +13,7 @@
 #include "kernel/host/host.h"
 #include "kernel/host/netns.h"
 #include "kernel/line/listener.h"
+#include "kernel/share/owners.h"
 #include "kernel/tc/marker_install.h"
 #include "kernel/tc/qdisc_install.h"
 
@@ -147,9 +148,27 @@ static void check_in_namespace(struct probe *probe)
 		close(netns);
 }
 
-static int try_exec(void)
+static int try_chooser(const struct cgroup *cgroup)
 {
 	struct chooser chooser;
+
+	if (chooser_attach(&chooser, cgroup, "reno", false))
+		return -1;
+	chooser_detach(&chooser);
+	return 0;
+}
+
+static int try_owners(const struct cgroup *cgroup)
+{
+	int links[OWNERS_HOOKS];
+	bool linked = owners_link(&(struct share_table){}, cgroup->fd, links);
+
+	owners_unlink(links);
+	return linked ? 0 : -1;
+}
+
+static int try_in_cgroup(int (*try)(const struct cgroup *cgroup))
+{
 	struct cgroup cgroup;
 	int status;
 
@@ -159,10 +178,17 @@ static int try_exec(void)
 	host_unlock();
 	if (status)
 		return -1;
-	status = chooser_attach(&chooser, &cgroup, "reno", false);
-	if (!status)
-		chooser_detach(&chooser);
+	status = try(&cgroup);
 	return cgroup_remove(&cgroup) ? -1 : status;
+}
+
+/* A kernel in lockdown has no shares, and is whole without them. */
+static void check_owners(const struct probe *probe)
+{
+	int status = try_in_cgroup(try_owners);
+
+	probe->report("nice", status ? PROBE_ADVICE : PROBE_OK,
+		      status ? error_text() : "a cgroup's flows can have a share");
 }
 
 /* Without it `top` still shows knee's own flows, so nothing counts as missing. */
@@ -186,7 +212,9 @@ static void check_senders(struct probe *probe)
 	struct ecn_outlook ecn = ecn_outlook();
 
 	check(probe, "controllers", try_controllers(), "each one loads and registers");
-	check(probe, "exec", try_exec(), "a cgroup can choose its sockets' controller");
+	check(probe, "exec", try_in_cgroup(try_chooser),
+	      "a cgroup can choose its sockets' controller");
+	check_owners(probe);
 	check_tracing(probe);
 	probe->report("ECN", ecn.asks ? PROBE_OK : PROBE_ADVICE, ecn.sentence);
 }

@@ -184,6 +184,17 @@ stock_fair_shapes_both_directions() {
 		! { a tc qdisc show && ip netns exec b tc qdisc show; } | grep -v noqueue
 }
 
+# The programs on cgroups tell the marker whose each flow is.
+stock_shares_know_a_service_and_a_nice_command() {
+	mkdir -p /sys/fs/cgroup && { grep -q cgroup2 /proc/mounts || mount -t cgroup2 none /sys/fs/cgroup; } && mkdir -p /sys/fs/cgroup/b.service || return
+	a "$1" mark eth0 fair --rate 5mbit --shape && a "$1" share b --unit b --up 1mbit && listen_in_b &&
+		sh -c 'echo $$ >/sys/fs/cgroup/b.service/cgroup.procs && exec /usr/bin/ip netns exec a peer connect 10.0.0.2 7000 send=102400' && wait &&
+		a "$1" status --json | jq -e '.faults == [] and (.markers[0].sources[0] | .share_name == "b" and .seen > 70)' && listen_in_b &&
+		a "$1" nice -- sh -c 'peer connect 10.0.0.2 7000 send=102400 >/dev/null && knee watch --hosts --format jsonl --duration 1ms' |
+		jq -se 'any(.kind == "flow" and (.share // "" | startswith("nice-")) and .far == "10.0.0.2:7000")' &&
+		wait && a knee unmark eth0 && knee status --json | jq -e '.faults == []'
+}
+
 stock_a_line_is_heard() {
 	for program in knee knee-clang19; do
 		a $program mark eth0 fair --rate auto --max-rate 2mbit || return
@@ -263,6 +274,8 @@ check stock_recipe_works_without_a_sysctl
 check stock_all_flows_are_traced knee-clang19
 check stock_rules_choose_and_the_metrics_count
 check stock_fair_shapes_both_directions
+check stock_shares_know_a_service_and_a_nice_command knee
+check stock_shares_know_a_service_and_a_nice_command knee-clang19
 check stock_a_line_is_heard
 check stock_prague_is_l4s_where_the_kernel_allows
 check stock_other_shapers_are_read

@@ -38,7 +38,7 @@ int cgroup_open_root(void)
 	return -1;
 }
 
-int cgroup_next_program(int cgroup, int hook, const char *name, u32 *at)
+int cgroup_next_program(int cgroup, u32 hook, const char *name, u32 *at)
 {
 	u32 ids[MOST_PROGRAMS], count = ARRAY_SIZE(ids);
 

@@ -11,7 +11,7 @@
 int cgroup_open_root(void);
 /* Opens the next program from *at on that has the name, among those on one hook of a cgroup.
  * Returns -1 at the end, and for a cgroup of -1. */
-int cgroup_next_program(int cgroup, int hook, const char *name, u32 *at);
+int cgroup_next_program(int cgroup, u32 hook, const char *name, u32 *at);
 /* "/system.slice/ssh.service", printable. The process may be 0. Empty if both have gone. */
 void cgroup_path(u64 id, u32 pid, char path[CGROUP_PATH_SIZE]);
 
