@@ -2,7 +2,7 @@
 # Installs the Debian packages that a job needs and the machine lacks. It removes none, and starts no
 # service. A program that comes with a service, or that would displace the user's own, is only
 # unpacked under build/tools.
-# Usage: packages.sh build|install|deb|guest|test|host|vm|fuzz|lint|distros...
+# Usage: packages.sh build|install|deb|guest|test|host|quic|vm|fuzz|lint|distros...
 #        packages.sh --names     says what to install on this distribution
 #        packages.sh --list JOB  prints a job's packages
 set -eu
@@ -29,6 +29,7 @@ packages_of() {
 		command -v systemd-analyze >/dev/null || echo systemd
 		;;
 	host) echo libinih-dev ;; # for the first release, which the upgrade starts from
+	quic) echo ngtcp2-client ngtcp2-server openssl ;;
 	fuzz) echo libclang-rt-dev ;;
 	guest) echo qemu-system-x86 xz-utils kmod debian-archive-keyring ;;
 	vm) echo cpio clang-19 "$(packages_of guest)" ;;

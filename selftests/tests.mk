@@ -11,7 +11,7 @@ GUEST := build/guest/facts
 IN_GUEST := $(OUT)/selftests/guest/in_guest
 TEST_SOURCES := $(sort $(wildcard selftests/*/*.c))
 
-.PHONY: compare test test-long soak mutants test-programs test-home test-line test-host test-distros test-vm lint lint-checks format
+.PHONY: compare test test-long soak mutants test-programs test-home test-line test-shares test-host test-distros test-vm lint lint-checks format
 
 # ONLY=WORD runs the files and the shell tests whose names hold WORD.
 test:
@@ -47,6 +47,12 @@ test-line:
 	$(Q)$(MAKE) $(JOBS) test-programs
 	$(Q).make/as-root.sh "load BPF programs and make network namespaces" \
 		env TRACE='$(TRACE)' selftests/line/run.sh $(OUT) '$(ONLY)'
+
+# Weights, limits, `knee nice` and code points, in virtual time.
+test-shares:
+	$(Q).make/packages.sh build guest test quic
+	$(Q)$(MAKE) $(JOBS) $(GUEST) test-programs
+	$(Q)selftests/shares/run.sh $(OUT) '$(ONLY)'
 
 test-distros:
 	$(Q).make/packages.sh build test distros
