@@ -124,10 +124,21 @@ KNEE_INLINE u32 choose_path(struct __sk_buff *skb, struct marker_state *state)
 	return KNEE_SLOT_MINOR(FAIR_AT(law.flows, law.flow.index)->slot);
 }
 
+KNEE_INLINE bool is_judged_on_root(void)
+{
+	return law.path == FAIR_FIRST_ON_LINK || (FAIR_IS_FULL && law.charges_link);
+}
+
+KNEE_INLINE bool is_spent(void)
+{
+	return FAIR_IS_FULL && law.charges_link && law.counts_drop;
+}
+
 SEC("tc")
 int knee_fair_tree(struct __sk_buff *skb)
 {
 	struct marker_state *state = fair_state();
+	int verdict;
 
 	if (!state)
 		return TC_ACT_UNSPEC;
@@ -135,15 +146,20 @@ int knee_fair_tree(struct __sk_buff *skb)
 		u32 leaf = FAIR_AT(law.flows, law.flow.index)->leaf;
 
 		take_size(skb);
-		skb->tc_classid =
-			KNEE_LEAF_MINOR(law.path == FAIR_IN_LEAF ? leaf : KNEE_SPARSE_LEAF);
+		skb->tc_classid = KNEE_LEAF_MINOR(
+			law.path == FAIR_IN_LEAF && !is_spent() ? leaf : KNEE_SPARSE_LEAF);
+		if (is_judged_on_root())
+			return TC_ACT_OK;
 	} else {
 		skb->tc_classid = choose_path(skb, state);
-		if (law.path != FAIR_FIRST_ON_LINK)
+		if (!is_judged_on_root())
 			return TC_ACT_OK;
 	}
 	FAIR_STEP_DONE();
-	return admit(skb, state);
+	verdict = admit(skb, state);
+	if (is_spent())
+		skb->tc_classid = KNEE_SLOT_MINOR(FAIR_OVERSIZE_SLOT);
+	return verdict;
 }
 
 /* The loader runs this once, on the tree's interface, before the filters are on. */

@@ -33,6 +33,13 @@ guest_test_weights_and_a_limit_hold_and_change_under_traffic() {
 	expect home.json '([.[0].bps / 1e6, .[1].bps / 5e5][] | . >= 0.9 and . <= 1.02) and .[2].lost == 0 and .[2].p99_ms < .[2].packet_ms'
 }
 
+long_guest_test_a_flood_above_its_limit_leaves_the_isp_no_queue() {
+	make_shaped_home 6000000
+	share ann --address 192.168.1.11 --down 500kbit
+	run_home 3 2 ann:udp,size=1400,rate=2400000,down bob:tcp,down,flows=2 cat:udp,size=160,rate=80000,down
+	expect home.json '(.[0].bps / 5e5 | . >= 0.9 and . <= 1.02) and .[2].p99_ms < 15'
+}
+
 long_guest_test_nice_takes_what_is_spare_and_yields_it() {
 	make_shaped_home 8000000
 	run_nice router down

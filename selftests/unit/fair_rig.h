@@ -184,7 +184,7 @@ static enum fair_action rig_offer(u64 now_ns, struct sender *sender, size_t inde
 	rig.queues.wire_bytes = packet.bytes;
 	fair_queues_on_arrival(&rig.queues, &rig.params);
 	action = fair_queues_admit(&rig.queues, &rig.params);
-	if (action <= FAIR_MARK || rig.queues.counts_drop)
+	if (action <= FAIR_MARK || (rig.queues.counts_drop && !rig.queues.charges_link))
 		rig_enqueue((struct queued){ NULL, sender, ordered ? ++rig.numbers : 0, now_ns,
 					     ordered ? &rig.last_numbers[index][flow] : &unordered,
 					     packet.bytes });

@@ -24,6 +24,14 @@
  * would be left nothing. It counts up to three in a row. */
 #define FAIR_PASSED_FOR_A_DROP 3U
 #define FAIR_MOST_PASSED 9U
+/* A held source's drops take their turns here, as one more source, with so many packets waiting. */
+#define FAIR_SPENT_QUEUE knee_leaf_queue(FAIR_TREE, FAIR_OVERSIZE_SLOT, KNEE_SPARSE_LEAF)
+#define FAIR_SPENT_QUANTA 8U
+
+KNEE_INLINE bool fair_is_held(const struct fair_queues *s)
+{
+	return FAIR_IS_FULL && (s->plan.limited || s->plan.background);
+}
 
 KNEE_INLINE void fair_choose_slot(struct fair_queues *s, struct fair_flow *flow)
 {
@@ -122,10 +130,11 @@ KNEE_INLINE bool fair_finds_idle(struct fair_queues *s, u64 rate_bps)
 /* Finds the packet's source and flow, and chooses its path. A GSO packet's segments all take it. */
 KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s, const struct fair_params *p)
 {
-	bool held = FAIR_IS_FULL && (s->plan.limited || s->plan.background), queued;
+	bool held = fair_is_held(s), queued;
 	struct fair_flow *flow;
 
 	s->shares_queue = false;
+	s->charges_link = held && s->ingress && s->packet.segments == 1;
 	fair_find(s);
 	flow = FAIR_AT(s->flows, s->flow.index);
 	s->path = FAIR_FIRST_ON_LINK;
@@ -186,7 +195,9 @@ KNEE_INLINE void fair_enqueue(struct fair_queues *s, struct fair_flow *flow)
 /*
  * For the packet, or for each of its segments once s->packet has that one's size. What an ingress
  * drops has already crossed the line, and must count against the rate and against its source's
- * share. Otherwise the queue would move back to the far end. But a limit is what a share receives.
+ * share. Otherwise the queue would move back to the far end.
+ * A held source's drops count against the rate alone, since a limit is what a share receives. The
+ * link can only take them before a slot has, so not from among a GSO packet's segments.
  */
 KNEE_INLINE u32 fair_queues_admit(struct fair_queues *s, const struct fair_params *p)
 {
@@ -198,8 +209,13 @@ KNEE_INLINE u32 fair_queues_admit(struct fair_queues *s, const struct fair_param
 	s->wait_ns = in_leaf ? fair_queue_wait_ns(queue, p) : 0;
 	action = fair_judge(FAIR_AT(s->table.signals, s->flow.index), p, &s->packet,
 			    in_leaf ? queue->backlog_bytes : 0, s->wait_ns);
+	if (action > FAIR_MARK && fair_is_held(s)) {
+		s->counts_drop = s->charges_link && fair_read_backlog(FAIR_SPENT_QUEUE) <
+							    FAIR_SPENT_QUANTA * s->quantum_bytes;
+		return action;
+	}
 	s->counts_drop = action > FAIR_MARK && s->ingress && s->packet.understood &&
-			 !s->plan.limited && flow->passed >= FAIR_PASSED_FOR_A_DROP;
+			 flow->passed >= FAIR_PASSED_FOR_A_DROP;
 	if (action > FAIR_MARK && !s->counts_drop)
 		return action;
 	flow->passed = (u8)(s->counts_drop ? flow->passed - FAIR_PASSED_FOR_A_DROP :

@@ -90,7 +90,8 @@ struct fair_queues {
 	struct fair_plan plan;
 	/* What becomes of the packet. */
 	bool shares_queue;
-	bool counts_drop; /* it is to take its turn, and be discarded only then */
+	bool counts_drop;  /* it is to take its turn, and be discarded only then */
+	bool charges_link; /* such a turn would be in FAIR_SPENT_QUEUE, and not in its own slot */
 	bool finds_idle;
 	u32 path;
 	u32 link_bytes; /* the backlog that it found */
