@@ -40,6 +40,13 @@ long_guest_test_a_flood_above_its_limit_leaves_the_isp_no_queue() {
 	expect home.json '(.[0].bps / 5e5 | . >= 0.9 and . <= 1.02) and .[2].p99_ms < 15'
 }
 
+long_guest_test_a_background_download_goes_on_beside_an_upload() {
+	make_shaped_home 10000000 1000000
+	share ann --address 192.168.1.11 --background
+	run_home 4 2 ann:tcp,down,flows=4 bob:tcp
+	expect home.json '.[0].share >= 0.8 and .[1].share >= 0.88'
+}
+
 long_guest_test_nice_takes_what_is_spare_and_yields_it() {
 	make_shaped_home 8000000
 	run_nice router down

@@ -27,6 +27,11 @@
 /* A held source's drops take their turns here, as one more source, with so many packets waiting. */
 #define FAIR_SPENT_QUEUE knee_leaf_queue(FAIR_TREE, FAIR_OVERSIZE_SLOT, KNEE_SPARSE_LEAF)
 #define FAIR_SPENT_QUANTA 8U
+/* A background transfer needs its ACKs, even while others fill the way back. So packets up to this
+ * size go first, within a part of the link. They overtake earlier ones, which they supersede. */
+#define FAIR_ACK_BYTES 128U
+#define FAIR_ACK_PARTS 16U
+#define FAIR_ACK_BURST_NS (10 * NS_PER_MS)
 
 KNEE_INLINE bool fair_is_held(const struct fair_queues *s)
 {
@@ -127,6 +132,17 @@ KNEE_INLINE bool fair_finds_idle(struct fair_queues *s, u64 rate_bps)
 	       s->packet.bytes <= s->quantum_bytes;
 }
 
+KNEE_INLINE bool fair_lets_ack_by(struct fair_queues *s, u64 rate_bps)
+{
+	if (!FAIR_IS_FULL || !s->plan.background || s->plan.limited ||
+	    s->packet.bytes > FAIR_ACK_BYTES ||
+	    s->acks_free_ns > s->packet.now_ns + FAIR_ACK_BURST_NS)
+		return false;
+	s->acks_free_ns = max_u64(s->acks_free_ns, s->packet.now_ns) +
+			  FAIR_ACK_PARTS * 8 * NS_PER_S * s->wire_bytes / max_u64(rate_bps, 1);
+	return true;
+}
+
 /* Finds the packet's source and flow, and chooses its path. A GSO packet's segments all take it. */
 KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s, const struct fair_params *p)
 {
@@ -139,7 +155,10 @@ KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s, const struct fair
 	flow = FAIR_AT(s->flows, s->flow.index);
 	s->path = FAIR_FIRST_ON_LINK;
 	s->finds_idle = fair_finds_idle(s, p->link.rate_bps) && !held;
+	s->overtakes = fair_lets_ack_by(s, p->link.rate_bps);
 	FAIR_STEP_DONE();
+	if (FAIR_IS_FULL && s->overtakes)
+		return;
 	if (s->finds_idle) {
 		flow->path = FAIR_FIRST_ON_LINK;
 		return;
@@ -206,6 +225,11 @@ KNEE_INLINE u32 fair_queues_admit(struct fair_queues *s, const struct fair_param
 	bool in_leaf = flow->path == FAIR_IN_LEAF;
 	enum fair_action action;
 
+	if (FAIR_IS_FULL && s->overtakes) {
+		s->wait_ns = 0;
+		s->counts_drop = false;
+		return FAIR_PASS;
+	}
 	s->wait_ns = in_leaf ? fair_queue_wait_ns(queue, p) : 0;
 	action = fair_judge(FAIR_AT(s->table.signals, s->flow.index), p, &s->packet,
 			    in_leaf ? queue->backlog_bytes : 0, s->wait_ns);

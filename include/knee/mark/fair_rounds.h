@@ -93,12 +93,14 @@ struct fair_queues {
 	bool counts_drop;  /* it is to take its turn, and be discarded only then */
 	bool charges_link; /* such a turn would be in FAIR_SPENT_QUEUE, and not in its own slot */
 	bool finds_idle;
+	bool overtakes; /* what its flow has queued */
 	u32 path;
 	u32 link_bytes; /* the backlog that it found */
 	u64 wait_ns;
 	struct fair_bucket source, flow;
 
 	u64 link_free_ns; /* when the link will have sent all that has come */
+	u64 acks_free_ns; /* likewise for the part that background ACKs have */
 	struct fair_table table;
 	struct fair_source sources[FAIR_SOURCES];
 	struct fair_flow flows[FAIR_FLOWS];
