@@ -9,6 +9,9 @@
 
 #define NAT_ANSWERS FAIR_SOURCES
 #include "nat.h"
+#ifdef FAIR_WITH_SHARES
+#include "fragments.h"
+#endif
 
 /* The law's tables are apart from knee_state, which the loader copies whole at each reading. */
 #define MARKER_LAW_STATE u64
@@ -38,6 +41,12 @@ KNEE_INLINE u64 fair_hash_address(u64 salt, const u32 address[4])
 			(u64)address[2] << 32 | address[3]);
 }
 
+KNEE_INLINE u64 fair_hash_addresses(const struct knee_endpoints *ends)
+{
+	return fair_hash_address(knee_control.salt, ends->src) +
+	       fair_hash_address(~knee_control.salt, ends->dst);
+}
+
 /* A tunnel's packet keeps the hash of the flow within it. TCP's own hash changes at a timeout,
  * while its earlier packets may still be queued. */
 KNEE_INLINE u64 fair_hash_flow(const struct __sk_buff *skb, const struct knee_endpoints *ends,
@@ -45,8 +54,7 @@ KNEE_INLINE u64 fair_hash_flow(const struct __sk_buff *skb, const struct knee_en
 {
 	u64 ports = (u64)ends->src_port << 16 | ends->dst_port;
 
-	return hash_mix(fair_hash_address(knee_control.salt, ends->src) +
-				fair_hash_address(~knee_control.salt, ends->dst) + protocol,
+	return hash_mix(fair_hash_addresses(ends) + protocol,
 			(u64)(protocol == IPPROTO_TCP ? 0 : skb->hash) << 32 | ports);
 }
 
@@ -97,7 +105,14 @@ FAIR_APART int fair_identify(struct __sk_buff *skb, struct fair_arrival *arrival
 	}
 	packet->understood = true;
 	packet->ecn = headers->ecn;
-	arrival->protocol = protocol = packet_ends_outward(skb, headers, arriving, &arrival->outer);
+	protocol = packet_ends_outward(skb, headers, arriving, &arrival->outer);
+#ifdef FAIR_WITH_SHARES
+	if (!protocol)
+		protocol =
+			(u8)fragment_ports(skb, headers, arriving,
+					   fair_hash_addresses(&arrival->outer), &arrival->outer);
+#endif
+	arrival->protocol = protocol;
 	packet->flow_hash = fair_hash_flow(skb, &arrival->outer, protocol);
 	nat_undo(skb, &arrival->outer, headers->version == 4, protocol, packet->flow_hash,
 		 packet->now_ns, &arrival->inner);

@@ -121,6 +121,17 @@ test_a_cgroups_flows_are_counted_to_its_share_behind_nat_and_on_the_host() {
 	await no_programs
 }
 
+test_fragments_are_counted_to_their_share() {
+	local big=udp,size=3000,rate=600000
+	make_shaped_home
+	share ann --address 192.168.1.11
+	share box --unit box
+	run_home 0 1 "ann:$big" "ann:$big,down"
+	inside box.service router traffic "$prefix-server" 0 1 "$big,on=$prefix-bob,to=fd00:9::1" "$big,down,on=$prefix-bob,to=fd00:9::1" >/dev/null
+	shares_are '.markers[].sources | map(select(.share_name).seen) as $shared | ($shared | length == 2 and min > 30) and
+		(map(select(.share_name | not).seen) | add // 0) < 15'
+}
+
 test_a_deleted_link_leaves_a_fault_that_unload_mends() {
 	make_stock_path
 	own_hierarchy
