@@ -75,6 +75,22 @@ KNEE_INLINE u32 shares_answer(u32 generation)
 	return answer->place;
 }
 
+/* Otherwise the packet may be of any host behind NAT. */
+KNEE_INLINE bool shares_knows_host(void)
+{
+	return (arrival.protocol == IPPROTO_TCP || arrival.protocol == IPPROTO_UDP) &&
+	       knee_control.conntrack != KNEE_CONNTRACK_REFUSED;
+}
+
+KNEE_INLINE bool shares_source_is_host(void)
+{
+	u64 kind = KNEE_PARAMS(fair_params)->source;
+
+	return kind == FAIR_SOURCE_PAIR ||
+	       kind == (knee_control.link_is_ingress ? FAIR_SOURCE_DESTINATION :
+						       FAIR_SOURCE_ADDRESS);
+}
+
 /* Its flows are new ones to the law, so that none stays behind in the slot that it had. */
 KNEE_INLINE void shares_take(const struct share *share, u32 place)
 {
@@ -84,7 +100,7 @@ KNEE_INLINE void shares_take(const struct share *share, u32 place)
 	law.plan = (struct fair_plan){
 		(u16)share->first_slot, (u16)share->slots,
 		(u16)share->weight,	share->limit_bps[knee_control.link_is_ingress & 1],
-		share->background,	!share->one_host
+		share->background,	!share->one_host || !shares_knows_host()
 	};
 	use_row = share->owner == KNEE_OWNER_EXEC ? SHARE_USE_NICE : place;
 	arrival.share_id = share->id;
@@ -104,8 +120,8 @@ KNEE_GLOBAL int shares_apply(struct __sk_buff *skb)
 	const struct shares_table *table = shares_table();
 	u32 generation, place;
 
-	law.plan = (struct fair_plan){ .many_hosts = KNEE_PARAMS(fair_params)->source ==
-						     FAIR_SOURCE_OFF };
+	law.plan = (struct fair_plan){ .many_hosts =
+					       !shares_knows_host() || !shares_source_is_host() };
 	use_row = SHARE_USE_OTHER;
 	arrival.share_id = 0;
 	if (!table || !arrival.packet.understood)

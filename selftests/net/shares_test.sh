@@ -61,6 +61,10 @@ long_guest_test_a_marking_orders_a_hosts_own_flows_and_no_others() {
 	run_home 2 2 ann:udp,size=1400,rate=5000000,tos=184 bob:udp,size=1400,rate=5000000 \
 		cat:udp,size=1400,rate=2500000,tos=184,down cat:udp,size=1400,rate=2500000,down
 	expect home.json '[.[0].bps / .[1].bps, .[2].bps / .[3].bps][] | near(1; 0.15)'
+	share both --remove
+	on router knee set --dev wan fair.source=destination
+	run_home 1 1 ann:udp,size=1400,rate=5000000,tos=184 bob:udp,size=1400,rate=5000000
+	expect home.json '.[0].bps / .[1].bps | near(1; 0.15)'
 	on router knee set --ingress fair.dscp=on
 	run_home 1 1 cat:udp,size=1400,rate=2500000,tos=184,down cat:udp,size=1400,rate=2500000,down
 	expect home.json '.[0].lost == 0 and .[1].lost > 0'
