@@ -10,7 +10,27 @@
 #include "packet.h"
 #include "knee/queues.h"
 
+/* A new flow's answer is kept for the first, and each later one twice as long, up to the second. */
+#define NAT_FIRST_KEEP_NS (400 * NS_PER_US)
 #define NAT_KEEP_NS (100 * NS_PER_MS)
+
+struct nat_expiry {
+	u64 flow_hash;
+	u64 until_ns, keep_ns;
+};
+
+KNEE_INLINE bool nat_is_fresh(const struct nat_expiry *expiry, u64 flow_hash, u64 now_ns)
+{
+	return expiry->flow_hash == flow_hash && now_ns < expiry->until_ns;
+}
+
+KNEE_INLINE void nat_renew(struct nat_expiry *expiry, u64 flow_hash, u64 now_ns)
+{
+	u64 keep_ns = expiry->flow_hash == flow_hash ? min_u64(2 * expiry->keep_ns, NAT_KEEP_NS) :
+						       NAT_FIRST_KEEP_NS;
+
+	*expiry = (struct nat_expiry){ flow_hash, now_ns + keep_ns, keep_ns };
+}
 
 /* What is read of the kernel's types, which CO-RE finds by name. */
 #pragma clang attribute push(__attribute__((preserve_access_index)), apply_to = record)
@@ -64,8 +84,7 @@ const volatile u32 knee_calls_conntrack SEC(KNEE_NAT_SECTION);
 
 /* CPUs write these without a lock. At worst a packet is then taken for another host's. */
 static struct nat_answer {
-	u64 flow_hash;
-	u64 until_ns;
+	struct nat_expiry expiry;
 	struct knee_endpoints inner;
 } nat_answers[NAT_ANSWERS];
 
@@ -131,7 +150,7 @@ KNEE_INLINE void nat_undo(struct __sk_buff *skb, const struct knee_endpoints *ou
 	struct nat_answer *answer = &nat_answers[(flow_hash >> 8) % NAT_ANSWERS];
 	bool asks = knee_calls_conntrack && (protocol == IPPROTO_TCP || protocol == IPPROTO_UDP);
 
-	if (asks && answer->flow_hash == flow_hash && now_ns < answer->until_ns) {
+	if (asks && nat_is_fresh(&answer->expiry, flow_hash, now_ns)) {
 		*inner = answer->inner;
 		return;
 	}
@@ -140,8 +159,7 @@ KNEE_INLINE void nat_undo(struct __sk_buff *skb, const struct knee_endpoints *ou
 		return;
 	nat_ask(skb, inner, v4, protocol);
 	answer->inner = *inner;
-	answer->flow_hash = flow_hash;
-	answer->until_ns = now_ns + NAT_KEEP_NS;
+	nat_renew(&answer->expiry, flow_hash, now_ns);
 }
 
 #endif

@@ -26,8 +26,7 @@ struct {
 
 /* A flow's share is kept for as long as NAT's answer, since it rests on that. */
 static struct share_answer {
-	u64 flow_hash;
-	u64 until_ns;
+	struct nat_expiry expiry;
 	u32 generation;
 	u32 place;
 } share_answers[NAT_ANSWERS];
@@ -68,10 +67,12 @@ KNEE_INLINE u32 shares_answer(u32 generation)
 	const struct fair_packet *packet = &arrival.packet;
 	struct share_answer *answer = FAIR_AT(share_answers, packet->flow_hash >> 8);
 
-	if (answer->flow_hash != packet->flow_hash || answer->generation != generation ||
-	    packet->now_ns >= answer->until_ns)
-		*answer = (struct share_answer){ packet->flow_hash, packet->now_ns + NAT_KEEP_NS,
-						 generation, shares_match(generation) };
+	if (answer->generation != generation ||
+	    !nat_is_fresh(&answer->expiry, packet->flow_hash, packet->now_ns)) {
+		nat_renew(&answer->expiry, packet->flow_hash, packet->now_ns);
+		answer->generation = generation;
+		answer->place = shares_match(generation);
+	}
 	return answer->place;
 }
 

@@ -136,6 +136,14 @@ test_fragments_are_counted_to_their_share() {
 		(map(select(.share_name | not).seen) | add // 0) < 15'
 }
 
+# The service is the server here, and the flow is a stranger's until its first packet has come.
+long_guest_test_a_flow_from_outside_has_its_share_at_once() {
+	make_shaped_home
+	share box --unit box
+	inside box.service router traffic "$prefix-router" 0 0.1 "udp,size=100,rate=600000,on=$prefix-server,to=192.0.2.2" >/dev/null
+	seen_is box '.[1] > 45'
+}
+
 test_a_deleted_link_leaves_a_fault_that_unload_mends() {
 	make_stock_path
 	own_hierarchy
