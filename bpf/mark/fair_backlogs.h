@@ -46,6 +46,12 @@ static long take_qdisc(u32 step, struct walk *walk)
 	return 0;
 }
 
+static long forget_backlog(u32 queue, void *unused)
+{
+	*FAIR_AT(backlogs, queue) = NULL;
+	return 0;
+}
+
 /* Returns how many queues the packet's interface has, without the link's. */
 KNEE_INLINE int fair_find_backlogs(const struct __sk_buff *skb)
 {
@@ -56,6 +62,7 @@ KNEE_INLINE int fair_find_backlogs(const struct __sk_buff *skb)
 				  (const char *)skb + knee_offsets.skb_device) ||
 	    bpf_probe_read_kernel(&root, sizeof(root), device + knee_offsets.device_qdisc))
 		return 0;
+	bpf_loop(FAIR_QUEUES, forget_backlog, NULL, 0);
 	backlogs[knee_link_queue(FAIR_TREE)] = root + knee_offsets.qdisc_backlog;
 	walk.buckets = device + knee_offsets.device_qdisc_hash;
 	bpf_loop(MOST_QDISCS, take_qdisc, &walk, 0);

@@ -115,7 +115,8 @@ KNEE_INLINE void shares_take(const struct share *share, u32 place)
 							      packet->source_hash;
 }
 
-/* The loader builds a share's slots before it publishes the share. */
+/* The loader builds a share's slots before it publishes the share, and publishes again once it has
+ * removed any. */
 KNEE_GLOBAL int shares_apply(struct __sk_buff *skb)
 {
 	const struct shares_table *table = shares_table();
@@ -129,11 +130,11 @@ KNEE_GLOBAL int shares_apply(struct __sk_buff *skb)
 		return 0;
 	arrival.packet.dscp = packet_dscp(&arrival.marker.headers);
 	generation = shares_generation(table);
-	if (!table->sets[generation & 1].count)
-		return 0;
 	if (generation != found_generation)
 		fair_find_backlogs(skb);
 	found_generation = generation;
+	if (!table->sets[generation & 1].count)
+		return 0;
 	place = shares_answer(generation);
 	if (place < SHARES_MAX)
 		shares_take(FAIR_AT(table->sets[generation & 1].items, place), place);

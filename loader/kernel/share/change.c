@@ -105,6 +105,7 @@ static int prepare(const struct marker *marker, const struct shares *last,
 	return status;
 }
 
+/* The second time tells the markers to forget the queues that have gone. */
 static void publish(struct share_change *change, struct shares *shares)
 {
 	share_table_publish(&change->table, shares);
@@ -118,6 +119,7 @@ static void publish(struct share_change *change, struct shares *shares)
 		slots_prune(&marker->link, &tree);
 	}
 	error_hold(false);
+	share_table_publish(&change->table, shares);
 }
 
 /* Slots that were built anew have new queues, which a marker looks for after each publishing. */
