@@ -1,21 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A socket's cgroup and those above it, as the hashes of knee/rules.h. */
+/* A cgroup and those above it, as the hashes of knee/rules.h. */
 #ifndef KNEE_CGROUP_ANCESTRY_H
 #define KNEE_CGROUP_ANCESTRY_H
 
 #include "cc/tcp.h"
 #include "knee/rules.h"
 
-/* The socket's own comes first, and zeros follow the last. */
+/* Its own come first, and zeros follow the last. */
 struct ancestry {
 	u64 names[RULES_MAX_DEPTH];
 	u64 paths[RULES_MAX_DEPTH];
 };
 
 /* Paths begin below the cgroup with that id. */
-KNEE_INLINE void read_ancestry(const struct sock *sk, u64 root_id, struct ancestry *ancestry)
+KNEE_INLINE void read_ancestry(const struct cgroup *cgroup, u64 root_id, struct ancestry *ancestry)
 {
-	const struct cgroup *cgroup = BPF_CORE_READ(sk, sk_cgrp_data.cgroup);
 	u64 path = 0;
 
 	for (int i = 0; i < RULES_MAX_DEPTH && cgroup && BPF_CORE_READ(cgroup, kn, id) != root_id;

@@ -11,6 +11,9 @@
 #include "shares_maps.h"
 
 #define KNOWN_CGROUPS 1024
+/* At which a `knee nice` or the root of a cgroup namespace is looked for. */
+#define MOST_LEVELS 32
+#define MOST_LOOPS (1U << 23) /* the kernel's limit */
 #define PASS 1
 
 char knee_licence[] SEC("license") = "GPL";
@@ -35,16 +38,53 @@ KNEE_GLOBAL u32 find_share(u32 generation, u64 name, u64 path)
 	return table ? shares_find_cgroup(&table->sets[generation & 1], name, path) : SHARES_MAX;
 }
 
-/* The nearest cgroup that has a share decides. The context is the kernel's own sk_buff. */
-KNEE_GLOBAL u32 judge(struct __sk_buff *skb, u32 generation, u64 root_id)
+struct climb {
+	const struct cgroup *cgroup;
+	int level;
+};
+
+static long climb_to_level(u32 step, struct climb *climb)
 {
+	const struct cgroup *cgroup = climb->cgroup;
+
+	if (BPF_CORE_READ(cgroup, level) <= climb->level)
+		return 1;
+	climb->cgroup = BPF_CORE_READ(cgroup, self.parent, cgroup);
+	return 0;
+}
+
+/* The outermost cgroup that has a share decides, so nothing that a container makes within its own
+ * takes it out of its share. The context is the kernel's own sk_buff. */
+KNEE_GLOBAL u32 judge_by_names(struct __sk_buff *skb, u32 generation, u64 root_id, int root_level)
+{
+	struct climb climb = { BPF_CORE_READ((const struct sk_buff *)skb, sk, sk_cgrp_data.cgroup),
+			       root_level + RULES_MAX_DEPTH };
 	struct ancestry ancestry = {};
 	u32 place = SHARES_MAX;
 
-	read_ancestry(BPF_CORE_READ((const struct sk_buff *)skb, sk), root_id, &ancestry);
-	for (int i = 0; i < RULES_MAX_DEPTH && ancestry.names[i] && place >= SHARES_MAX; i++)
-		place = find_share(generation, ancestry.names[i], ancestry.paths[i]);
+	bpf_loop(MOST_LOOPS, climb_to_level, &climb, 0);
+	read_ancestry(climb.cgroup, root_id, &ancestry);
+	for (int i = RULES_MAX_DEPTH - 1; i >= 0 && place >= SHARES_MAX; i--)
+		if (ancestry.names[i])
+			place = find_share(generation, ancestry.names[i], ancestry.paths[i]);
 	return place;
+}
+
+/* A `knee nice` has its cgroup's id for a hash, and the innermost goes before all other shares. */
+KNEE_GLOBAL u32 judge(struct __sk_buff *skb, u32 generation, u64 root_id)
+{
+	int level;
+
+	for (level = MOST_LEVELS; level > 0; level--) {
+		u64 id = bpf_skb_ancestor_cgroup_id(skb, level);
+		u32 place = id ? find_share(generation, id, id) : SHARES_MAX;
+
+		if (place < SHARES_MAX)
+			return place;
+		if (id && id == root_id)
+			break;
+	}
+	return judge_by_names(skb, generation, root_id, level);
 }
 
 KNEE_GLOBAL int note(struct __sk_buff *skb, u64 salt, u32 place, u32 id, u32 arriving)

@@ -48,7 +48,7 @@ KNEE_INLINE void apply(struct bpf_sock_ops *ops, struct bpf_sock *socket, struct
 	report_endpoints(sk, &ends);
 	port = ops->op == BPF_SOCK_OPS_TCP_CONNECT_CB ? ends.dst_port : ends.src_port;
 	if (knee_rules_set.by_cgroup)
-		read_ancestry(sk, knee_rules_set.root_id, &ancestry);
+		read_ancestry(sk->sk_cgrp_data.cgroup, knee_rules_set.root_id, &ancestry);
 	for (u32 i = 0; i < RULES_MAX && i < knee_rules_set.count; i++) {
 		const volatile struct rule *rule = &knee_rules_set.items[i];
 

@@ -25,7 +25,7 @@
 /* These three have no padding, so that two sets can be compared as bytes. */
 struct share {
 	u64 limit_bps[2];	   /* up and down; 0 for none */
-	struct rule_cgroup cgroup; /* its hash is 0 if the share goes by addresses */
+	struct rule_cgroup cgroup; /* its hash is 0 for addresses, and the id for a `knee nice` */
 	u32 id;	     /* 0 in a free place. It stays with the name, and is never used again */
 	u32 link_id; /* `knee nice`: of the program on its cgroup, which goes with the command */
 	u32 weight;

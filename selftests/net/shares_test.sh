@@ -113,9 +113,14 @@ test_a_cgroups_flows_are_counted_to_its_share_behind_nat_and_on_the_host() {
 	seen_is backup 'all(. > 5)'
 	seen_is box '. == [0, 0]'
 	share ann --address 192.168.1.11
-	inside machine.slice/box.scope router traffic "$prefix-server" 0 1.5 "$udp,down,on=$prefix-ann,to=$server" >/dev/null
+	inside "machine.slice/box.scope/$(printf 'deep/%.0s' {1..20})backup.service" router traffic "$prefix-server" 0 1.5 "$udp,down,on=$prefix-ann,to=$server" >/dev/null
 	seen_is box '.[1] > 20'
 	seen_is ann '.[1] == 0'
+	inside machine.slice/box.scope/backup.service router traffic "$prefix-server" 0 1 "$udp,on=$prefix-ann,to=$server" >/dev/null
+	seen_is box '.[0] > 20'
+	share box --up 1mbit
+	inside machine.slice/box.scope router knee nice --up 2mbit --down 3mbit -- knee nice --down 4mbit -- knee status --json >status.json
+	expect status.json '.shares | map(select(.owner == "nice") | [.up_limit_bps, .down_limit_bps]) == [[1e6, 3e6], [1e6, 3e6]]'
 	bpftool cgroup detach "$own_cgroup" egress name knee_owner_out
 	shares_are '[.faults[].kind] | unique == ["filter_missing"]'
 	share box
@@ -195,7 +200,7 @@ test_nice_runs_a_command_as_the_caller_and_leaves_nothing() {
 	same "$(router env SUDO_UID=65534 SUDO_GID=65534 "$CHECKED" nice id -u)" 65534
 	router "$CHECKED" nice --down 1mbit -- sh -c 'knee nice -- knee status --json >status.json; exit 7' || status=$?
 	same $status 7
-	expect status.json '.faults == [] and (.shares | map([.owner, .background, .down_limit_bps])) == [["nice", true, 1e6], ["nice", true, null]]'
+	expect status.json '.faults == [] and (.shares | map([.owner, .background, .down_limit_bps])) == [["nice", true, 1e6], ["nice", true, 1e6]]'
 	router knee nice -- sh -c '(until [ -e go ]; do sleep 0.05; done) >/dev/null 2>&1 &'
 	shares_are '.shares | length == 1'
 	touch go

@@ -42,7 +42,7 @@ TEST(a_rule_stands_for_each_pair_of_a_destination_and_a_port)
 	assert_int_equal(config.rules.count, 5);
 	assert_string_equal(config.rules.items[3].controller, "knee_reno");
 	assert_int_equal(config.rules.items[3].last_port, 99);
-	cgroup_match_name("x.service", &unit);
+	assert_works(cgroup_match_unit("x.service", &unit));
 	assert_int_equal(config.rules.items[4].cgroup, unit.hash);
 	assert_refused(parse("[rule]\ncontroller = cubic"), "f:1: a rule needs");
 	assert_refused(parse("[rule]\nport = 1\ncontroller = scalable"),

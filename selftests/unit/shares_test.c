@@ -42,6 +42,7 @@ TEST(what_overlaps_or_contradicts_is_refused_with_its_line)
 		  "f:3: x.service of the share b overlaps" },
 		{ "[share a]\ncgroup=/a/x.service/b\n[share b]\nunit=x", "f:3: x.service of" },
 		{ "[share a]\ncgroup=/sys/fs/cgroup/a/\n[share b]\ncgroup=a/b", "f:3: a/b of" },
+		{ "[share a]\nunit=x\n[share b]\ncgroup=/system.slice", "f:3: /system.slice of" },
 		{ "[share a]\nunit=x\naddress=10.0.0.1", "f:3: address: a share goes by" },
 		{ "[share a]\nunit=x\nweight=2\nbackground=yes", "f:1: a background share" },
 		{ "[share a]\nunit=x\neach=yes", "f:1: `each` is for" },

@@ -33,17 +33,14 @@ static u64 hash_path(const char *path, u64 wanted)
 	return hash;
 }
 
-void cgroup_match_name(const char *name, struct rule_cgroup *match)
-{
-	*match = (struct rule_cgroup){ hash_part(name, strlen(name)), .is_unit = true };
-	text_copy(match->name, sizeof(match->name), name);
-}
-
 int cgroup_match_unit(const char *name, struct rule_cgroup *match)
 {
 	if (!*name || strpbrk(name, "/*?, "))
 		return fail_usage("'%.40s' is not one unit's name, such as nginx.service", name);
-	cgroup_match_name(text_format("%s%s", name, strchr(name, '.') ? "" : ".service").s, match);
+	*match = (struct rule_cgroup){ .is_unit = true };
+	text_append(match->name, sizeof(match->name), "%s%s", name,
+		    strchr(name, '.') ? "" : ".service");
+	match->hash = hash_part(match->name, strlen(match->name));
 	return 0;
 }
 
@@ -54,9 +51,14 @@ int cgroup_match_path(const char *path, struct rule_cgroup *match)
 	return match->hash ? 0 : fail_usage("name a cgroup below the root, such as /system.slice");
 }
 
+/* systemd puts a service into system.slice, unless its unit says otherwise. */
 bool cgroup_match_holds(const struct rule_cgroup *outer, const struct rule_cgroup *inner)
 {
+	const char *kind = strrchr(inner->name, '.');
+	const char *path = !inner->is_unit		     ? inner->name :
+			   kind && !strcmp(kind, ".service") ? "system.slice" :
+							       "";
+
 	return outer->hash &&
-	       (outer->hash == inner->hash ||
-		(!inner->is_unit && hash_path(inner->name, outer->hash) == outer->hash));
+	       (outer->hash == inner->hash || hash_path(path, outer->hash) == outer->hash);
 }

@@ -5,8 +5,7 @@
 
 #include "knee/rules.h"
 
-void cgroup_match_name(const char *name, struct rule_cgroup *match);
-/* The same, but a name without a dot is a service's. */
+/* A name without a dot is a service's. */
 int cgroup_match_unit(const char *name, struct rule_cgroup *match);
 int cgroup_match_path(const char *path, struct rule_cgroup *match);
 /* Whether all that the second matches is known to be matched by the first too. */
