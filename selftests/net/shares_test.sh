@@ -89,6 +89,9 @@ test_a_share_is_made_changed_and_removed_and_outlasts_its_marker() {
 	on router tc class del dev wan classid 6b6e:14c
 	shares_are '[.faults[].kind] == ["queue_damaged"]'
 	shape_home
+	on router ip link set wan mtu 1600
+	shares_are '.faults | length == 2 and all(.problem | contains("MTU"))'
+	shape_home
 	on router knee set --dev wan fair.rate=900mbit
 	shares_are ".faults == [] and .shares == $(jq .shares before.json)"
 	run_home 0 0.8 ann:udp,size=100,rate=100000 bob:udp,size=100,rate=100000,down,to=fd00:9::1 cat:udp,size=100,rate=100000,hosts=3,from=10.8.0.1

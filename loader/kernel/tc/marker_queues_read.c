@@ -55,6 +55,10 @@ int marker_queues_check(const struct marker *marker, const struct tc_tree *qdisc
 	if (!marker->instance.control->link_segment_bytes)
 		return present ? fail("the marker does not know of it") : 0;
 	share_table_read_of(marker, &shares);
+	if (present && shares.count &&
+	    marker->link.mtu + marker->link.header_bytes + KNEE_QUEUE_HEADROOM_BYTES >
+		    marker->instance.control->link_segment_bytes)
+		return fail("the MTU has been raised, and the longer packets pass by their shares");
 	plan = marker_queues_plan(marker, &shares);
 	return present ? queues_check(&marker->link, &plan, marker->instance.control->classifier_id,
 				      qdiscs) :
