@@ -51,29 +51,59 @@ static u32 count_hosts(const struct shares *shares, u32 place)
 	return min_u32(hosts, SHARE_MAX_HOSTS);
 }
 
-/* Derives all that follows from the shares. Returns how many slots those with `each` take. */
-static u32 arrange(struct shares *shares)
+static void count(struct shares *shares)
 {
-	u32 host_slots = 0;
-
 	shares->count = shares->cgroup_count = 0;
-	for (u32 place = 0; place < SHARES_MAX; place++) {
-		struct share *share = &shares->items[place];
-		u32 hosts = count_hosts(shares, place);
-
-		if (!share->id)
-			continue;
+	EACH_SHARE(share, shares) {
 		shares->count++;
 		if (share->cgroup.hash)
 			shares->cgroup_count++;
-		share->weight = share->weight ?: 1;
-		share->one_host = share->each || hosts <= 1;
-		share->first_slot =
-			share->each ? FIRST_HOST_SLOT + host_slots : FIRST_SHARE_SLOT + place;
-		share->slots = share->each ? hosts : 1;
-		host_slots += share->each ? hosts : 0;
 	}
-	return host_slots;
+}
+
+static bool fits(const struct shares *shares, const struct share *share, u32 first)
+{
+	EACH_SHARE(other, shares)
+		if (other != share && first < other->first_slot + other->slots &&
+		    other->first_slot < first + share->slots)
+			return false;
+	return first >= FIRST_HOST_SLOT &&
+	       first + share->slots <= FIRST_HOST_SLOT + KNEE_HOST_SLOTS;
+}
+
+static int pack_hosts(struct shares *shares)
+{
+	u32 end = FIRST_HOST_SLOT;
+
+	for (struct share *share = shares->items; share < shares->items + SHARES_MAX; share++) {
+		if (!share->each)
+			continue;
+		share->first_slot = end;
+		end += share->slots;
+	}
+	if (end > FIRST_HOST_SLOT + KNEE_HOST_SLOTS)
+		return fail_usage(
+			"shares with `each` may have %u addresses in all, where none counts for more than %u",
+			KNEE_HOST_SLOTS, SHARE_MAX_HOSTS);
+	return 0;
+}
+
+/* Slots that move lose what they hold, so the others' stay where they are if they can. */
+static int give_slots(struct shares *shares, u32 place, u32 earlier_slot)
+{
+	struct share *share = &shares->items[place];
+	u32 hosts = count_hosts(shares, place);
+
+	share->one_host = share->each || hosts <= 1;
+	share->slots = share->each ? hosts : 1;
+	share->first_slot = share->each ? earlier_slot : FIRST_SHARE_SLOT + place;
+	if (!share->each || fits(shares, share, earlier_slot))
+		return 0;
+	for (share->first_slot = FIRST_HOST_SLOT;
+	     share->first_slot < FIRST_HOST_SLOT + KNEE_HOST_SLOTS; share->first_slot++)
+		if (fits(shares, share, share->first_slot))
+			return 0;
+	return pack_hosts(shares);
 }
 
 void shares_remove(struct shares *shares, const struct share *share)
@@ -87,7 +117,7 @@ void shares_remove(struct shares *shares, const struct share *share)
 	       (shares->address_count - kept) * sizeof(*shares->addresses));
 	shares->address_count = kept;
 	shares->items[place] = (struct share){};
-	arrange(shares);
+	count(shares);
 }
 
 static int check_overlap(const struct shares *shares, const struct share_request *request)
@@ -128,7 +158,8 @@ static void insert_addresses(struct shares *shares, const struct share_request *
 }
 
 /* A place of SHARES_MAX is the first that is free. A failure may leave the set changed. */
-static int insert(struct shares *shares, const struct share_request *request, u32 place, u32 id)
+static int insert(struct shares *shares, const struct share_request *request, u32 place,
+		  const struct share *earlier)
 {
 	for (u32 free_place = 0; place == SHARES_MAX && free_place < SHARES_MAX; free_place++)
 		if (!shares->items[free_place].id)
@@ -142,13 +173,11 @@ static int insert(struct shares *shares, const struct share_request *request, u3
 	if (check_overlap(shares, request))
 		return -1;
 	shares->items[place] = request->share;
-	shares->items[place].id = id;
+	shares->items[place].id = earlier ? earlier->id : SHARE_NEW_ID;
+	shares->items[place].weight = request->share.weight ?: 1;
 	insert_addresses(shares, request, place);
-	if (arrange(shares) > KNEE_HOST_SLOTS)
-		return fail_usage(
-			"shares with `each` may have %u addresses in all, where none counts for more than %u",
-			KNEE_HOST_SLOTS, SHARE_MAX_HOSTS);
-	return 0;
+	count(shares);
+	return give_slots(shares, place, earlier ? earlier->first_slot : 0);
 }
 
 /* Into `next`, with the place and the id that its name has in `last`. */
@@ -163,8 +192,7 @@ static int carry(struct shares *next, const struct shares *last,
 				"the daemon keeps the share %s; change it in the daemon's file" :
 				"a command has made a share %s; `knee share --remove` frees the name",
 			earlier->name);
-	return insert(next, request, earlier ? shares_place(last, earlier) : SHARES_MAX,
-		      earlier ? earlier->id : SHARE_NEW_ID);
+	return insert(next, request, earlier ? shares_place(last, earlier) : SHARES_MAX, earlier);
 }
 
 int shares_put(struct shares *shares, const struct share_request *request)

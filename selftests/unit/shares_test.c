@@ -148,6 +148,17 @@ TEST(any_changes_leave_a_whole_set_or_the_last_one)
 	assert_in_range(refusals, 100, 1400);
 }
 
+TEST(a_shares_slots_stay_where_they_are_when_another_goes)
+{
+	u32 first_slot;
+
+	assert_works(parse(
+		"[share a]\naddress=10.1.0.0/26\neach=1\n[share b]\naddress=10.2.0.0/24\neach=1"));
+	first_slot = config.shares.items[1].first_slot;
+	shares_remove(&config.shares, config.shares.items);
+	assert_int_equal(config.shares.items[1].first_slot, first_slot);
+}
+
 TEST(a_command_keeps_what_it_does_not_say)
 {
 	struct share_request earlier = {}, request = {};
@@ -198,5 +209,6 @@ TEST(every_queue_of_the_largest_tree_has_a_handle_of_its_own)
 RUN_TESTS(CASE(a_section_gives_a_share_its_match_and_its_plan),
 	  CASE(what_overlaps_or_contradicts_is_refused_with_its_line),
 	  CASE(any_changes_leave_a_whole_set_or_the_last_one),
+	  CASE(a_shares_slots_stay_where_they_are_when_another_goes),
 	  CASE(a_command_keeps_what_it_does_not_say),
 	  CASE(every_queue_of_the_largest_tree_has_a_handle_of_its_own))
