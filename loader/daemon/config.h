@@ -31,6 +31,8 @@ struct config {
 	} interfaces;
 	struct rules rules;
 	struct shares shares;
+	int share_lines[SHARES_MAX]; /* by their places */
+	char name[256];		     /* the file's, for messages */
 	struct address listen;
 };
 

@@ -21,5 +21,8 @@ int config_read_share(struct config *config, const struct section_view *section)
 	}
 	if (share_request_check(&request) || shares_put(&config->shares, &request))
 		return ini_blame(section->ini, section->header->line);
+	config->share_lines[shares_place(&config->shares, shares_find(&config->shares, name))] =
+		section->header->line;
+	text_copy(config->name, sizeof(config->name), section->ini->name);
 	return 0;
 }

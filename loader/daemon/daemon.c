@@ -86,13 +86,16 @@ static int move_server(struct daemon *daemon, const struct address *from, const 
 	return -1;
 }
 
-/* With `strict`, controllers that will not load end the pass before it has changed anything else.
+/* With `strict`, shares that clash and controllers that will not load end the pass before it has
+ * changed anything else.
  */
 static int pass(struct daemon *daemon, const struct config *config, enum reconcile_depth depth,
 		bool strict)
 {
 	bool locked = !host_lock();
-	int status = locked ? reconcile_controllers(config, depth, &daemon->journal) : -1;
+	int status = !locked || (strict && reconcile_check_shares(config)) ?
+			     -1 :
+			     reconcile_controllers(config, depth, &daemon->journal);
 
 	if (status && !strict)
 		journal_problem(&daemon->journal);

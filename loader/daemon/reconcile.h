@@ -36,6 +36,8 @@ void reconcile_rules(const struct config *config, enum reconcile_depth depth,
 void reconcile_shares(const struct config *config, struct journal *journal);
 void reconcile_lines(const struct config *config, struct line_threads *threads,
 		     struct journal *journal);
+/* Fails if the shares cannot stand beside those that commands have made. It changes nothing. */
+int reconcile_check_shares(const struct config *config);
 /* But the loading is all or none, and its failure is returned. */
 int reconcile_controllers(const struct config *config, enum reconcile_depth depth,
 			  struct journal *journal);

@@ -209,7 +209,8 @@ int shares_put(struct shares *shares, const struct share_request *request)
 }
 
 /* Those that stay go first, so that no new one takes their places. */
-int shares_replace(struct shares *shares, enum knee_owner owner, const struct shares *wanted)
+int shares_replace(struct shares *shares, enum knee_owner owner, const struct shares *wanted,
+		   u32 *refused)
 {
 	struct shares next = *shares;
 	struct share_request request;
@@ -221,6 +222,7 @@ int shares_replace(struct shares *shares, enum knee_owner owner, const struct sh
 		EACH_SHARE(share, wanted) {
 			share_request_of(&request, wanted, shares_place(wanted, share));
 			request.share.owner = (u8)owner;
+			*refused = shares_place(wanted, share);
 			if (is_new == !shares_find(shares, share->name) &&
 			    carry(&next, shares, &request))
 				return -1;

@@ -24,8 +24,10 @@ u32 shares_place(const struct shares *shares, const struct share *share);
 /* In place of any that has its name, whose id it keeps. After a failure the set is as it was. */
 int shares_put(struct shares *shares, const struct share_request *request);
 void shares_remove(struct shares *shares, const struct share *share);
-/* Makes the owner's shares those of `wanted`, all or none. Another owner's names are refused. */
-int shares_replace(struct shares *shares, enum knee_owner owner, const struct shares *wanted);
+/* Makes the owner's shares those of `wanted`, all or none. Another owner's names are refused.
+ * A failure leaves the place among `wanted` of the share that caused it. */
+int shares_replace(struct shares *shares, enum knee_owner owner, const struct shares *wanted,
+		   u32 *refused);
 
 /* As "weight 3, at most 20mbit down". */
 struct text share_describe_plan(const struct share *share);

@@ -185,7 +185,10 @@ test_the_daemon_changes_shares_under_traffic_and_keeps_them_through_a_bad_file()
 	printf '%s\n' '[share late]' 'address = 192.168.1.0/24' >>knee.conf
 	kill -HUP "$daemon"
 	await grep -q 'keeping the old configuration: knee.conf:9: .*overlaps' daemon.log
-	shares_are '.faults == [] and (.shares | map([.name, .owner, .background]) | sort) ==
+	sed -i 's|192.168.1.0/24|192.168.1.13|; s/^up = 3mbit/up = 1mbit/' knee.conf
+	kill -HUP "$daemon"
+	await grep -q 'keeping the old configuration: knee.conf:9: .*of the share mine' daemon.log
+	shares_are '.faults == [] and .markers[0].params.rate == 3e6 and (.shares | map([.name, .owner, .background]) | sort) ==
 		[["mine", "user", false], ["new", "daemon", false], ["office", "daemon", true]]'
 	stop_daemon
 	await no_programs

@@ -120,7 +120,7 @@ TEST(any_changes_leave_a_whole_set_or_the_last_one)
 				shares_remove(&file, named);
 			else
 				shares_put(&file, &request);
-			status = shares_replace(&shares, KNEE_OWNER_DAEMON, &file);
+			status = shares_replace(&shares, KNEE_OWNER_DAEMON, &file, &(u32){ 0 });
 			if (status)
 				file = (struct shares){};
 		}
@@ -140,7 +140,8 @@ TEST(any_changes_leave_a_whole_set_or_the_last_one)
 		}
 		before = shares;
 		if (!status && !(round % 2))
-			assert_works(shares_replace(&shares, KNEE_OWNER_DAEMON, &file));
+			assert_works(
+				shares_replace(&shares, KNEE_OWNER_DAEMON, &file, &(u32){ 0 }));
 		assert_memory_equal(&shares, &before, sizeof(shares));
 		if (shares.items[round % SHARES_MAX].id && round % 2)
 			shares_remove(&shares, &shares.items[round % SHARES_MAX]);
