@@ -6,6 +6,7 @@
 #include "kernel/tc/ingress.h"
 #include "kernel/tc/marker_install.h"
 #include "kernel/tc/queues_install.h"
+#include "share/set.h"
 
 static const char *interface;
 static struct marker_list chosen;
@@ -90,13 +91,17 @@ static int clear(const struct link *link)
 				       removal(ingress_undivert(link->index), REMOVED_INGRESS));
 }
 
+/* A `knee nice` comes back with the next shaped link. */
 static int count_shares(void)
 {
 	struct share_change change;
+	int count = 0;
 
 	share_change_begin(&change);
 	share_change_end(&change);
-	return change.next.count;
+	EACH_SHARE(share, &change.next)
+		count += !share->link_id;
+	return count;
 }
 
 static int change(void)

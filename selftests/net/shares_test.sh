@@ -208,7 +208,10 @@ test_nice_runs_a_command_as_the_caller_and_leaves_nothing() {
 	same $status 7
 	expect status.json '.faults == [] and (.shares | map([.owner, .background, .down_limit_bps])) == [["nice", true, 1e6], ["nice", true, 1e6]]'
 	router knee nice -- sh -c '(until [ -e go ]; do sleep 0.05; done) >/dev/null 2>&1 &'
-	shares_are '.shares | length == 1'
+	share ann --address 192.168.1.11
+	router knee unmark wan 2>/dev/null
+	shape_home
+	shares_are '.faults == [] and [.shares[].owner] == ["nice"]'
 	touch go
 	await shares_are '.shares == [] and .faults == []'
 	await test "$(find "$own_cgroup" -name 'knee-nice-*')" = ""

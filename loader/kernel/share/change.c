@@ -170,6 +170,25 @@ int share_change_commit(struct share_change *change)
 	return status ? -1 : changes;
 }
 
+int shares_open_for_marker(struct share_table *table)
+{
+	struct markers markers;
+	struct shares shares;
+	int status = markers_scan(&markers);
+	bool found = share_table_find(&markers, table);
+
+	markers_close(&markers);
+	if (found || status || !owners_find_linked_table(table))
+		return status;
+	share_table_read(table, &shares);
+	EACH_SHARE(share, &shares)
+		if (!share->link_id || !owners_link_is_alive(share->link_id))
+			shares_remove(&shares, share);
+	share_table_publish(table, &shares);
+	owners_detach(table);
+	return 0;
+}
+
 int shares_tidy(void)
 {
 	struct share_change change;

@@ -22,6 +22,10 @@ int share_change_check_both_ways(const struct share_change *change);
 int share_change_commit(struct share_change *change);
 void share_change_end(struct share_change *change);
 
+/* The table that a new marker is to join, which stays closed if it is the first. A `knee nice`
+ * outlasts the links that were shaped when it began, but other shares end with the last of those.
+ */
+int shares_open_for_marker(struct share_table *table);
 /* Removes what has outlived its command, or the last shaped link. Returns how many parts that was.
  */
 int shares_tidy(void);

@@ -64,6 +64,8 @@ u32 owners_link(struct share_table *table, int cgroup, int links[OWNERS_HOOKS])
 			status = refuse(links[i]);
 	}
 	object_close(object);
+	if (table->memory)
+		table->memory->netns = netns_current_inode();
 	return status ? 0 : read_link(links[0]).id;
 }
 
@@ -85,6 +87,28 @@ bool owners_link_is_alive(u32 id)
 	if (link >= 0)
 		close(link);
 	return alive;
+}
+
+bool owners_find_linked_table(struct share_table *table)
+{
+	*table = (struct share_table){};
+	for (u32 id = 0; !table->memory && !bpf_link_get_next_id(id, &id);) {
+		int link = bpf_link_get_fd_by_id(id);
+		struct bpf_link_info info = read_link(link);
+		int program = info.type == BPF_LINK_TYPE_CGROUP && info.cgroup.cgroup_id ?
+				      bpf_prog_get_fd_by_id(info.prog_id) :
+				      -1;
+
+		if (object_program_is(program, hooks[0].program) &&
+		    share_table_of_program(program, table) &&
+		    table->memory->netns != netns_current_inode())
+			share_table_close(table);
+		if (program >= 0)
+			close(program);
+		if (link >= 0)
+			close(link);
+	}
+	return table->memory;
 }
 
 /* Counts the programs on the root that a test picks, and may remove them. */

@@ -14,6 +14,8 @@ u32 owners_link(struct share_table *table, int cgroup, int links[OWNERS_HOOKS]);
 void owners_unlink(const int links[OWNERS_HOOKS]);
 /* Whether such a link is still at work. */
 bool owners_link_is_alive(u32 id);
+/* The table of such a link in this namespace. Returns whether there is one. */
+bool owners_find_linked_table(struct share_table *table);
 
 /* On the root of the cgroups, where they outlive their loader. */
 bool owners_are_attached(const struct share_table *table);

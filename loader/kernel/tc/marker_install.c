@@ -7,7 +7,7 @@
 #include "base/salt.h"
 #include "kernel/bpf/offsets.h"
 #include "kernel/host/host.h"
-#include "kernel/share/table.h"
+#include "kernel/share/change.h"
 #include "kernel/tc/clsact.h"
 #include "kernel/tc/egress_read.h"
 #include "kernel/tc/ingress.h"
@@ -243,13 +243,10 @@ static int create(const struct algorithm *algorithm, const struct settings *sett
 		  struct marker_options options, const struct egress *egress, struct marker *marker)
 {
 	struct share_table table = {};
-	struct markers others = {};
-	int status = 0;
+	int status = choose_tree(algorithm, egress, options.small) == KNEE_TREE_FULL ?
+			     shares_open_for_marker(&table) :
+			     0;
 
-	if (choose_tree(algorithm, egress, options.small) == KNEE_TREE_FULL)
-		status = markers_scan(&others);
-	share_table_find(&others, &table);
-	markers_close(&others);
 	status = status ?: create_with(algorithm, settings, options, egress, &table, marker);
 	share_table_close(&table);
 	return status;
