@@ -28,7 +28,8 @@ guest_test_weights_and_a_limit_hold_and_change_under_traffic() {
 	share cat --address 192.168.1.13 --background
 	run_home 3 2 ann:tcp,down,flows=4 bob:tcp,down cat:udp,size=1400,rate=200000,down
 	expect home.json '(.[0].share | near(0.25; 0.15 * 0.25)) and (.[1].share | near(0.75; 0.15 * 0.75)) and .[2].share > 0.005 and .[2].share < 0.03'
-	(sleep 1 && share bob --down 1mbit && share cat --weight 1 --down 500kbit) &
+	share bob --down 1mbit
+	(sleep 1 && share cat --weight 1 --down 500kbit) &
 	run_home 3 3 bob:tcp,down,cc=bbr cat:udp,size=1400,rate=1000000,down ann:udp,size=160,rate=80000,down
 	expect home.json '([.[0].bps / 1e6, .[1].bps / 5e5][] | . >= 0.9 and . <= 1.02) and .[2].lost == 0 and .[2].p99_ms < .[2].packet_ms'
 }
@@ -57,16 +58,17 @@ long_guest_test_a_marking_orders_a_hosts_own_flows_and_no_others() {
 	make_shaped_home
 	run_home 2 2 ann:tcp,flows=4 ann:udp,size=1200,rate=1400000,tos=184 bob:tcp,flows=2,tos=32 bob:tcp
 	expect home.json '.[1].lost == 0 and .[0].share + .[1].share <= 1.05 * 0.5 and .[2].share > 0 and .[2].share < 0.1 * .[3].share'
+	on router knee set --ingress fair.rate=2mbit
 	share both --address 192.168.1.11,192.168.1.12
 	run_home 2 2 ann:udp,size=1400,rate=5000000,tos=184 bob:udp,size=1400,rate=5000000 \
-		cat:udp,size=1400,rate=2500000,tos=184,down cat:udp,size=1400,rate=2500000,down
+		cat:udp,size=1400,rate=1500000,tos=184,down cat:udp,size=1400,rate=1500000,down
 	expect home.json '[.[0].bps / .[1].bps, .[2].bps / .[3].bps][] | near(1; 0.15)'
 	share both --remove
 	on router knee set --dev wan fair.source=destination
 	run_home 1 1 ann:udp,size=1400,rate=5000000,tos=184 bob:udp,size=1400,rate=5000000
 	expect home.json '.[0].bps / .[1].bps | near(1; 0.15)'
 	on router knee set --ingress fair.dscp=on
-	run_home 1 1 cat:udp,size=1400,rate=2500000,tos=184,down cat:udp,size=1400,rate=2500000,down
+	run_home 1 1 cat:udp,size=1400,rate=1500000,tos=184,down cat:udp,size=1400,rate=1500000,down
 	expect home.json '.[0].lost == 0 and .[1].lost > 0'
 }
 
