@@ -163,10 +163,12 @@ KNEE_INLINE void fair_count_source(struct knee_rated_source *record,
 	__sync_fetch_and_add(&record->stats.seen, packet->segments);
 	if (action == MARKER_MARK)
 		__sync_fetch_and_add(&record->stats.marked, packet->segments);
-	if (action == MARKER_DROP)
+	if (action == MARKER_DROP) {
 		__sync_fetch_and_add(&record->stats.dropped, packet->segments);
-	else
-		source_rate_add(&record->rate, packet->now_ns, wire_bytes);
+		return;
+	}
+	source_rate_add(&record->rate, packet->now_ns, wire_bytes);
+	source_times_add(&record->times, packet->now_ns);
 }
 
 KNEE_INLINE void fair_count_wait(struct knee_rated_source *record, u64 wait_ns)

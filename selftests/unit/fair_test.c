@@ -296,6 +296,30 @@ TEST(a_sources_rate_is_right_at_any_time)
 	assert_int_equal(source_rate_bps(rate, (1ULL << 42) + 8 * NS_PER_S), 0);
 }
 
+TEST(a_slow_sources_rate_is_right_between_its_packets_and_falls_when_they_end)
+{
+	for (int round = 0; round < 200; round++) {
+		u64 gap_ns = random_between(NS_PER_MS, 500 * NS_PER_MS),
+		    burst = random_between(1, 4);
+		u64 now_ns = random_between(NS_PER_S, 1ULL << 50), began_ns = now_ns;
+		double true_bps = 8e12 * (double)burst / (double)gap_ns;
+		struct knee_rated_source source = {};
+
+		for (; now_ns < began_ns + 6 * NS_PER_S; now_ns += gap_ns) {
+			for (u64 i = 0; i < burst; i++) {
+				source_rate_add(&source.rate, now_ns, 1000);
+				source_times_add(&source.times, now_ns);
+			}
+			if (now_ns > began_ns + 2200 * NS_PER_MS)
+				assert_near(source_timed_rate_bps(
+						    &source, now_ns + random_between(0, gap_ns)),
+					    true_bps, true_bps / 1000);
+		}
+		assert_true(source_timed_rate_bps(&source, now_ns + NS_PER_S) < 0.8 * true_bps);
+		assert_int_equal(source_timed_rate_bps(&source, now_ns + 2200 * NS_PER_MS), 0);
+	}
+}
+
 RUN_TESTS(CASE(floods_get_max_min_shares_and_a_flow_within_its_own_is_left_alone),
 	  CASE(a_source_gains_nothing_by_opening_flows_and_delays_no_other),
 	  CASE(more_sources_than_queues_are_served_evenly),
@@ -313,4 +337,5 @@ RUN_TESTS(CASE(floods_get_max_min_shares_and_a_flow_within_its_own_is_left_alone
 	  CASE(a_flow_that_is_seldom_above_or_waits_long_gets_time_to_answer),
 	  CASE(a_falling_queue_gets_no_signal),
 	  CASE(any_parameters_and_times_keep_the_spacing_within_its_range),
-	  CASE(a_sources_rate_is_right_at_any_time))
+	  CASE(a_sources_rate_is_right_at_any_time),
+	  CASE(a_slow_sources_rate_is_right_between_its_packets_and_falls_when_they_end))

@@ -145,7 +145,7 @@ struct marker_source marker_source_of(const struct knee_rated_source *rated, u64
 	return (struct marker_source){ rated->key,
 				       rated->stats,
 				       true,
-				       source_rate_bps(rated->rate, now_ns),
+				       source_timed_rate_bps(rated, now_ns),
 				       rated->source_hash,
 				       rated->wait_ns,
 				       rated->share_id };
