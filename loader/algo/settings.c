@@ -114,6 +114,16 @@ void settings_put_defaults(struct settings *settings, const struct algorithm *al
 			put(settings, (struct setting){ algorithm, param, param->initial });
 }
 
+void settings_remove(struct settings *settings, const struct param *param)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < settings->count; i++)
+		if (settings->items[i].param != param)
+			settings->items[kept++] = settings->items[i];
+	settings->count = kept;
+}
+
 void settings_merge(struct settings *settings, const struct settings *overrides)
 {
 	for (size_t i = 0; i < overrides->count; i++)

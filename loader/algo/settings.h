@@ -30,6 +30,7 @@ void settings_put(struct settings *settings, const struct algorithm *algorithm, 
 		  u64 value);
 /* All but those that come from the interface. */
 void settings_put_defaults(struct settings *settings, const struct algorithm *algorithm);
+void settings_remove(struct settings *settings, const struct param *param);
 void settings_merge(struct settings *settings, const struct settings *overrides);
 /* As settings_merge, but only for the parameters that it has already. */
 void settings_update(struct settings *settings, const struct settings *overrides);

@@ -153,9 +153,11 @@ test_the_daemon_steers_a_line_and_its_metrics_show_it() {
 	run_home 0 100 ann:tcp &
 	await line_is up '.estimate_bps != null and .rate_bps < 2e7'
 	await metric_above router 'knee_line_estimate_bytes_per_second{interface="wan",direction="up"}' 0
-	kill -HUP "$daemon"
-	await grep -q reloaded daemon.log
-	line_is up '.auto and .estimate_bps != null'
+	for reloads in {1..8}; do
+		kill -HUP "$daemon"
+		await sh -c "[ \$(grep -c reloaded daemon.log) = $reloads ]"
+		line_is up '.auto and .estimate_bps != null'
+	done
 	echo 'up = 5mbit' >>knee.conf
 	kill -HUP "$daemon"
 	await status_is router '.faults == [] and [.lines[] | .auto, .rate_bps] == [false, 5e6, false, 9e6]'

@@ -34,13 +34,22 @@ static void end_auto(const struct algorithm *algorithm, const struct settings *g
 		settings_put(all, algorithm, RATE_AUTO, false);
 }
 
-/* `auto` goes first, so that whatever steers the rate has let go of it before it is set. */
-static void apply(const struct settings *settings, const struct instance *instance)
+/* `auto` goes first, so that whatever steers the rate has let go of it before it is set. A rate
+ * that is still steered has moved since it was read, and writing it back would restart the search.
+ */
+static void apply(struct settings *settings, const struct settings *given,
+		  const struct marker *marker)
 {
-	if (settings_has(settings, algorithm_param(instance->algorithm, RATE_AUTO)) &&
-	    !settings_are_auto(settings, instance->algorithm))
-		__atomic_store_n(&instance->control->params[KNEE_AUTO_PARAM], 0, __ATOMIC_SEQ_CST);
-	settings_apply(settings, instance->algorithm, instance->control->params);
+	const struct algorithm *algorithm = marker->instance.algorithm;
+	const struct param *rate = algorithm_param(algorithm, "rate");
+	u64 *params = marker->instance.control->params;
+
+	if (settings_has(settings, algorithm_param(algorithm, RATE_AUTO)) &&
+	    !settings_are_auto(settings, algorithm))
+		__atomic_store_n(&params[KNEE_AUTO_PARAM], 0, __ATOMIC_SEQ_CST);
+	if (marker_is_auto(marker) && !settings_has(given, rate))
+		settings_remove(settings, rate);
+	settings_apply(settings, algorithm, params);
 }
 
 int marker_tune(const struct marker *marker, const struct settings *given)
@@ -62,7 +71,7 @@ int marker_tune(const struct marker *marker, const struct settings *given)
 	if (settings_check_rates(&all, instance->algorithm) ||
 	    (requeue && egress_read(&marker->link, &egress)))
 		return -1;
-	apply(&settings, instance);
+	apply(&settings, given, marker);
 	/* If the queues have gone, the marker goes on wanting them, and `status` says so. */
 	return requeue && egress.shaper.own ? marker_queues_fit(marker, &egress) : 0;
 }
@@ -89,7 +98,7 @@ int marker_follow_link(const struct marker *marker, const struct settings *setti
 	}
 	all |= egress_hash(&egress) != instance->control->link_shape;
 	if (all)
-		apply(&wanted, instance);
+		apply(&wanted, settings, marker);
 	note_egress(instance->control, &egress);
 	return all ? marker_queues_fit(marker, &egress) : 0;
 }
@@ -291,7 +300,7 @@ static int attach(const struct link *link, const struct algorithm *algorithm,
 	    !marker_has_missed_conntrack(marker) &&
 	    suits(marker, choose_tree(algorithm, &egress, options.small))) {
 		note_egress(marker->instance.control, &egress);
-		apply(&all, &marker->instance);
+		apply(&all, settings, marker);
 		return marker_queues_fit(marker, &egress);
 	}
 	if (same)
