@@ -72,10 +72,10 @@ test_each_part_of_fairs_slots() {
 	break_each mark a0 fair --rate 30mbit --shape <<-EOF
 		queue_missing tc qdisc del dev a0 root
 		queue_damaged tc filter del dev a0 parent 6b6e:
-		queue_damaged tc filter del dev a0 parent 7405:
+		queue_damaged tc filter del dev a0 parent 5c85:
 		queue_damaged tc qdisc del dev a0 parent 6b6e:102
-		queue_damaged tc class del dev a0 classid 7400:7
-		queue_damaged tc qdisc replace dev a0 parent 744b:2 handle 7: pfifo
+		queue_damaged tc class del dev a0 classid 5c80:7
+		queue_damaged tc qdisc replace dev a0 parent 5ccb:2 handle 7: pfifo
 	EOF
 }
 
@@ -83,8 +83,8 @@ test_each_part_of_dualqs_slots() {
 	make_host
 	break_each mark a0 dualq --rate 30mbit --shape <<-EOF
 		queue_damaged tc filter del dev a0 parent 6b6e:
-		queue_damaged tc filter del dev a0 parent 7004:
-		queue_damaged tc qdisc change dev a0 parent 7003:1 bfifo limit 100
+		queue_damaged tc filter del dev a0 parent 4004:
+		queue_damaged tc qdisc change dev a0 parent 4003:1 bfifo limit 100
 	EOF
 }
 
