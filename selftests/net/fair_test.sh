@@ -40,6 +40,8 @@ guest_test_status_metrics_and_top_show_each_source() {
 	has metrics.txt '^knee_source_share_ratio.*10.0.1.3"} 0\.[5-9]'
 	promtool check metrics <metrics.txt
 	tmux -S "$scratch/tmux" new -d -x 80 -y 24 "ip netns exec $prefix-router knee top"
+	await sh -c "tmux -S $scratch/tmux capture-pane -p | grep -E '^> +10.0.1.3 '"
+	tmux -S "$scratch/tmux" send-keys w
 	await sh -c "tmux -S $scratch/tmux capture-pane -p | grep -E '10.0.1.3 +share +[0-9]+% +rate .*drops [1-9]'"
 	# ARP's source has fallen silent by then.
 	await status_is router 'any(.markers[0].sources[]; .rate_bps == 0)'
