@@ -136,12 +136,12 @@ add_veths() {
 	seq "$1" "$2" | sed 's/.*/link add veth& type veth peer name peer&/' | on host ip -batch -
 }
 
-map_bytes_each() {
-	bpftool -j map | jq "[.[] | select(.name // \"\" | test(\"knee\")).bytes_memlock] | add / $1 | floor"
+map_bytes() {
+	bpftool -j map | jq '[.[] | select(.name // "" | test("knee")).bytes_memlock] | add'
 }
 
 test_the_daemon_shapes_each_interface_of_a_pattern_as_it_appears_with_small_tables() {
-	local count
+	local count before each
 	count=$(scale 12 500)
 	make_node host
 	add_veths 1 2
@@ -149,10 +149,12 @@ test_the_daemon_shapes_each_interface_of_a_pattern_as_it_appears_with_small_tabl
 		'marker = none' '[interface peer*]' 'marker = decbit' 'rate = 1mbit' \
 		'[ingress veth1]' 'marker = fair' 'rate = 5mbit' >knee.conf
 	start_daemon host --config knee.conf --listen 9177
+	before=$(map_bytes)
 	add_veths 3 "$count"
 	AWAIT_S=600 await status_is host "[.markers[] | select(.shaped)] | length == $count"
 	status_is host 'all(.markers[]; .interface != "veth2")'
-	[ "$(map_bytes_each $((2 * count)))" -lt 150000 ] || die "each takes $(map_bytes_each $((2 * count))) bytes"
+	each=$((($(map_bytes) - before) / (2 * (count - 2))))
+	((each > 0 && each < 100000)) || die "each takes $each bytes"
 	metric_is host 'knee_marker_rate_bytes_per_second{interface="veth1",marker="fair",direction="ingress"}' 625000
 
 	on host tc qdisc del dev veth3 root
