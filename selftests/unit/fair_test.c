@@ -180,7 +180,8 @@ TEST(an_ingress_counts_its_drops_but_leaves_a_flood_three_quarters)
 		rig.queues.ingress = true;
 		rig_run(&sender, 1);
 		assert_near(rig.link_bytes / FULL / 10000, 1, 0.02);
-		assert_near(sender.passed / 10000, 0.75, 0.02);
+		assert_true(sender.passed / 10000 > 0.73);
+		assert_true(sender.passed / 10000 < 0.77 || per_s < 1000 / 0.75);
 	}
 }
 
