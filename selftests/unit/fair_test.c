@@ -185,6 +185,29 @@ TEST(an_ingress_counts_its_drops_but_leaves_a_flood_three_quarters)
 	}
 }
 
+/* A packet leaves each millisecond, so a gap behind n packets is gone after n ms. */
+TEST(an_ingress_has_one_gap_in_a_short_queue_and_still_bounds_a_long_one)
+{
+	for (int ingress = 0; ingress < 2; ingress++) {
+		struct sender sender = { 1, 1 };
+		u64 gap_gone_ns = 0, early = 0, longest_ns = 0;
+
+		rig_start(true);
+		rig.queues.ingress = ingress;
+		for (u64 ns = NS_PER_S; ns < 11 * NS_PER_S; ns += 950 * NS_PER_US) {
+			bool dropped = rig_offer(ns, &sender, 0, 0) > FAIR_MARK;
+
+			longest_ns = max_u64(longest_ns, rig.queues.wait_ns);
+			if (!dropped)
+				continue;
+			early += ns < gap_gone_ns && rig.queues.wait_ns < FLOW_SIGNAL_INTERVAL_NS;
+			gap_gone_ns = ns + (rig.queues.link_bytes / FULL - 1) * NS_PER_MS;
+		}
+		assert_int_equal(early == 0, ingress);
+		assert_true(longest_ns < 1.2 * FLOW_SIGNAL_INTERVAL_NS);
+	}
+}
+
 TEST(an_l4s_flow_is_marked_as_soon_as_it_finds_a_queue)
 {
 	EACH_KIND(real) {
@@ -333,6 +356,7 @@ RUN_TESTS(CASE(floods_get_max_min_shares_and_a_flow_within_its_own_is_left_alone
 	  CASE(a_flow_whose_queue_overflowed_passes_again_once_the_link_is_idle),
 	  CASE(no_packet_overtakes_its_own_flow),
 	  CASE(an_ingress_counts_its_drops_but_leaves_a_flood_three_quarters),
+	  CASE(an_ingress_has_one_gap_in_a_short_queue_and_still_bounds_a_long_one),
 	  CASE(an_l4s_flow_is_marked_as_soon_as_it_finds_a_queue),
 	  CASE(signals_come_closer_as_the_equations_say),
 	  CASE(a_flow_that_is_seldom_above_or_waits_long_gets_time_to_answer),

@@ -211,6 +211,19 @@ KNEE_INLINE void fair_enqueue(struct fair_queues *s, struct fair_flow *flow)
 	flow->end_bytes = queue->arrived_bytes;
 }
 
+/* A receiver sees a gap only once that has left the queue. Until then another drop would tell the
+ * sender nothing, and on an ingress it would waste what the line has carried. A flow that has let
+ * its wait grow to INTERVAL is not listening, and only drops can shorten its queue. */
+KNEE_INLINE enum fair_action fair_space_drop(struct fair_flow *flow, const struct fair_queue *queue,
+					     u64 wait_ns)
+{
+	if (queue->arrived_bytes - flow->gap_bytes < queue->backlog_bytes &&
+	    wait_ns < FLOW_SIGNAL_INTERVAL_NS)
+		return FAIR_PASS;
+	flow->gap_bytes = queue->arrived_bytes;
+	return FAIR_DROP_NOT_ECT;
+}
+
 /*
  * For the packet, or for each of its segments once s->packet has that one's size. What an ingress
  * drops has already crossed the line, and must count against the rate and against its source's
@@ -233,6 +246,8 @@ KNEE_INLINE u32 fair_queues_admit(struct fair_queues *s, const struct fair_param
 	s->wait_ns = in_leaf ? fair_queue_wait_ns(queue, p) : 0;
 	action = fair_judge(FAIR_AT(s->table.signals, s->flow.index), p, &s->packet,
 			    in_leaf ? queue->backlog_bytes : 0, s->wait_ns);
+	if (action == FAIR_DROP_NOT_ECT && s->ingress)
+		action = fair_space_drop(flow, queue, s->wait_ns);
 	if (action > FAIR_MARK && fair_is_held(s)) {
 		s->counts_drop = s->charges_link && fair_read_backlog(FAIR_SPENT_QUEUE) <
 							    FAIR_SPENT_QUANTA * s->quantum_bytes;

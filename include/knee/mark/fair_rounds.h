@@ -61,6 +61,7 @@ enum fair_path {
 struct fair_flow {
 	u64 finish_bytes;
 	u32 end_bytes; /* where its last packet ends, among all that have arrived in that queue */
+	u32 gap_bytes; /* likewise, where its last signal has left a gap */
 	u16 slot;
 	u8 path; /* of that packet */
 	u8 leaf; /* 0 until it has one */
