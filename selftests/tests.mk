@@ -41,12 +41,12 @@ test-home:
 	$(Q)$(MAKE) $(JOBS) $(GUEST) test-programs
 	$(Q)selftests/home/run.sh $(OUT) '$(ONLY)'
 
-# `knee shape` on lines whose rate it is not told, in real time.
+# `knee shape` on lines whose rate it is not told.
 test-line:
-	$(Q).make/packages.sh build test
-	$(Q)$(MAKE) $(JOBS) test-programs
+	$(Q).make/packages.sh build guest test
+	$(Q)$(MAKE) $(JOBS) $(GUEST) test-programs
 	$(Q).make/as-root.sh "load BPF programs and make network namespaces" \
-		env TRACE='$(TRACE)' selftests/line/run.sh $(OUT) '$(ONLY)'
+		env TRACE='$(TRACE)' VIRTUAL='$(VIRTUAL)' selftests/line/run.sh $(OUT) '$(ONLY)'
 
 # Weights, limits, `knee nice` and code points, in virtual time.
 test-shares:

@@ -50,7 +50,7 @@ which lists all its options, and *-v*, which adds libbpf's log. *--version* name
 
 *knee unload* [_controller_...]
 	Unregister controllers. Open connections keep theirs. With no name, remove all of them, the
-	daemon's rules, and what a killed *exec* left.
+	daemon's rules, and what a killed *exec* or *nice* left.
 
 *knee shape* _iface_ [*--up* _rate_] [*--down* _rate_] [*--ping* _address_,...] [*--framing* _kind_] [*--overhead* _bytes_] [*--set* fair._name_=_value_]...
 	Share a router's line fairly among the hosts inside, in both directions, with short queues.
@@ -59,6 +59,14 @@ which lists all its options, and *-v*, which adds libbpf's log. *--version* name
 	A rate that is left out is *auto*: a process finds it from the delay of the traffic, between
 	*--min-up* and *--max-up*, or *--min-down* and *--max-down*. It pings the hosts of *--ping* only under a
 	load that it cannot hear.
+
+*knee share* _name_ [*--address* _prefix_,... [*--each*] | *--unit* _unit_ | *--cgroup* _path_] [*--weight* _n_ | *--background*] [*--up* _rate_] [*--down* _rate_] [*--remove*]
+	Give hosts, a service or a container a weight or a limit on the shaped links, as a section of
+	*knee.conf*(5) does. Repeating it changes what is given, and keeps the rest.
+
+*knee nice* [*--up* _rate_] [*--down* _rate_] *--* _program_ [_argument_...]
+	Run a program and its children on what the shaped links have to spare, as the user who
+	called sudo. knee exits with the program's status. Without a shaped link it does not run it.
 
 *knee steer* _iface_ [*--up-cake* _device_] [*--down-cake* _device_]
 	Do the same with the bandwidth of your own cakes, until Ctrl-C gives it back.
@@ -77,8 +85,8 @@ which lists all its options, and *-v*, which adds libbpf's log. *--version* name
 	Change parameters, all or none, for running flows too.
 
 *knee status* [*--json*]
-	Show the controllers, the rules, each running *exec*, and this namespace's markers. Name each
-	part that is missing, changed or left over, with its remedy. Repeating the command that made
+	Show the controllers, the rules, each running *exec*, and this namespace's markers and shares.
+	Name each part that is missing, changed or left over, with its remedy. Repeating the command that made
 	a part rebuilds it. This is the default command.
 
 *knee daemon* [*--config* _file_] [*--listen* [_addr_:]_port_] [*--check*]
@@ -92,14 +100,17 @@ which lists all its options, and *-v*, which adds libbpf's log. *--version* name
 Both commands take the filters *--addr*, *--src*, *--dst*, *--port*, *--sport*, *--dport*, *--cc*,
 *--netns*, *--pid*, *--comm* and *--cgroup*. Repeating one widens the choice; different ones narrow it.
 
-*knee top* [*--group* process|peer|cc] [_filter_...]
+*knee top* [*--group* process|peer|cc] [*--hosts*] [*--names* _file_] [_filter_...]
 	Show every TCP flow on the full screen, with its process and what holds it back. Enter opens
-	one flow, *?* lists the keys, and *q* quits.
+	one flow, *?* lists the keys, and *q* quits. On a shaped link, *w* or *--hosts* shows who is
+	using it: each host or share with its flows, forwarded and UDP ones too. Names come from
+	_/etc/hosts_, DHCP leases and *--names*.
 
 *knee watch* [*--all*] [*--format* text|csv|jsonl|binary] [*--interval* _time_ | *--every-ack*] [_filter_...]
 	Stream the flows of knee's controllers, or with *--all* every flow, until interrupted or for
 	*--duration*. *--out* _dir_ also records them for *knee report*. *--read* _file_ prints a binary
-	file as text, CSV or JSON Lines.
+	file as text, CSV or JSON Lines. *--hosts* streams who is using the shaped links instead, and
+	takes no filter.
 
 ## Experiments
 
@@ -195,7 +206,7 @@ _/sys/fs/bpf/knee\_link\_N_, _/run/knee-links_
 	The pinned links of the loaded controllers.
 
 _@DOCDIR@/_
-	The full manual, with an example configuration and alert rules.
+	The full manual, with an example configuration, alert rules and a dashboard for Grafana.
 
 # EXAMPLES
 

@@ -2,7 +2,7 @@ knee.conf(5) "knee" "File Formats Manual"
 
 # NAME
 
-knee.conf - the controllers, markers and metrics of knee's daemon
+knee.conf - the controllers, markers, shares and metrics of knee's daemon
 
 # SYNOPSIS
 
@@ -78,6 +78,29 @@ _marker_._name_ = _value_
 ## [ingress NAME]
 
 The same with *ingress = yes*, so that an interface can have a section for each direction.
+
+## [share NAME]
+
+A named source on the shaped links, in both directions. It has one of *address*, *unit* and *cgroup*.
+There may be 64 shares with 128 prefixes, and no two may overlap.
+
+*address* = _addr_[/_len_], ...
+	Hosts on this side of the link, as they are behind any NAT.
+
+*each* = *yes* | *no*
+	Give every one of those addresses the weight and the limits by itself.
+
+*unit* = _name_, *cgroup* = _path_
+	Sockets that are made in that systemd unit or cgroup, or below it.
+
+*weight* = _n_
+	Its part of a full link, from 1 to 100. A host without a share has 1.
+
+*background* = *yes* | *no*
+	Give it only what is spare, in place of a weight.
+
+*up* = _rate_, *down* = _rate_
+	The most that it may send, and receive.
 
 ## [rule NAME]
 
