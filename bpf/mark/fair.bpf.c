@@ -22,33 +22,39 @@ KNEE_INLINE enum marker_action count(struct knee_marker_stats *stats,
 	return action;
 }
 
+/* Apart, so that its stack is not added to fair_identify's. A call chain may have 512 bytes. */
+static __noinline int judge(struct __sk_buff *skb, struct marker_state *state,
+			    struct fair_arrival *arrival)
+{
+	u32 real_bytes = real_queue_backlog(skb, &law.clock, arrival->packet.now_ns);
+	struct knee_rated_source *record;
+	enum marker_action action;
+	struct fair_bucket source;
+
+	bpf_spin_lock(&state->lock);
+	law.packet = arrival->packet;
+	FAIR_STEP_DONE();
+	fair_model_on_arrival(&law, KNEE_PARAMS(fair_params), real_bytes);
+	FAIR_STEP_DONE();
+	action = count(&state->stats, &arrival->marker);
+	source = law.source;
+	bpf_spin_unlock(&state->lock);
+
+	record = fair_source_record(arrival, source);
+	if (record)
+		fair_count_source(record, &arrival->packet, arrival->packet.bytes, action);
+	return marker_finish(skb, state, &arrival->marker, action);
+}
+
 SEC("tc")
 int knee_fair(struct __sk_buff *skb)
 {
 	struct fair_arrival arrival = {};
 	struct marker_state *state = marker_state();
-	struct knee_rated_source *record;
-	enum marker_action action;
-	struct fair_bucket source;
-	u32 real_bytes;
 
 	if (!state)
 		return TC_ACT_UNSPEC;
 	fair_read(skb, &arrival.marker);
 	fair_identify(skb, &arrival);
-	real_bytes = real_queue_backlog(skb, &law.clock, arrival.packet.now_ns);
-
-	bpf_spin_lock(&state->lock);
-	law.packet = arrival.packet;
-	FAIR_STEP_DONE();
-	fair_model_on_arrival(&law, KNEE_PARAMS(fair_params), real_bytes);
-	FAIR_STEP_DONE();
-	action = count(&state->stats, &arrival.marker);
-	source = law.source;
-	bpf_spin_unlock(&state->lock);
-
-	record = fair_source_record(&arrival, source);
-	if (record)
-		fair_count_source(record, &arrival.packet, arrival.packet.bytes, action);
-	return marker_finish(skb, state, &arrival.marker, action);
+	return judge(skb, state, &arrival);
 }
