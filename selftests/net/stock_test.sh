@@ -106,23 +106,26 @@ long_guest_test_after_a_pause_or_a_trickle_a_flow_starts_as_a_new_one() {
 	done
 }
 
-# Each line as it stands, but for sudo, the program's folder and the names of the interface and the server. `unmark` waits until the end.
+# Each line as it stands, but for sudo, the program's folder and the names of the interface and the server. `true` stands for the backup, and `unmark` waits until the end.
 readme_recipe_works() {
-	local line undo
+	local line undo shows=' knee +top'
 	serve stock 5201
 	while read -r line; do
-		line=${line%% #*} line=${line#sudo build/} line=${line/ wan/ eth0}
+		line=${line%% #*} line=${line#sudo build/} line=${line/ wan/ eth0} line=${line/rsync */true}
 		case $line in
 		*unmark*) undo=$line ;;
-		*iperf3*) on sender sh -c "${line/SERVER/10.0.2.1} -t 5 -J" >iperf.json </dev/null & ;;
+		*iperf3*)
+			on sender sh -c "${line/SERVER/10.0.2.1} -t 5 -J" >iperf.json </dev/null &
+			shows=':5201.*knee_scalable'
+			;;
 		*" top"*)
 			tmux -S "$scratch/tmux" new-session -d -x 100 -y 30 "ip netns exec $prefix-sender $line"
-			await bash -c "tmux -S $scratch/tmux capture-pane -p | grep ':5201.*knee_scalable'"
-			wait $!
+			await bash -c "tmux -S $scratch/tmux capture-pane -p | grep -E '$shows'"
 			;;
 		*) on sender sh -c "$line" ;;
 		esac
 	done < <(sed -n '/^\*\*On a router/,/^\*\*For research/s/^    //p' "$ROOT/README.md")
+	wait $!
 	tmux -S "$scratch/tmux" kill-server
 	wait "$server"
 	on sender sh -c "$undo"
