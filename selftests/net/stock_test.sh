@@ -4,7 +4,7 @@
 # The flow takes 0.91 of the link. Hearing a GSO packet as so many separate marks leaves it under 0.7.
 fills_the_link() {
 	bulk_flow scalable "$@"
-	expect flow.json '.set > 50 and (.set as $set | .heard | near($set; 0.1 * $set))'
+	expect flow.json ".set > 50 and .heard >= 0.9 * .set and .heard <= 1.1 * .set + ${GUESSED:-0}"
 	expect flow.json '.share > 0.8'
 }
 
@@ -19,13 +19,15 @@ long_guest_test_scalable_fills_a_link_with_offloads_on_and_no_sysctl() {
 	expect flow.json ".feedback == \"$(best_feedback)\""
 }
 
+# When a packet's first segment is marked after a marked packet, the sender guesses that the up to 20 segments hidden in that
+# one were too. With 125 marks among 37,000 segments that happens 0.4 times in a run, and over three times in 1 of 1,000.
 long_guest_test_marks_are_heard_once_when_packets_are_split_before_the_marker() {
 	make_stock_path
 	shape 100mbit
 	add_delay 20
 	on sender ethtool -K eth0 tso off
 	on router knee mark out avq
-	fills_the_link stock 5
+	GUESSED=$((3 * 20)) fills_the_link stock 5
 }
 
 # Equation 17 gives 100 segments a second, which at 2 ms is a window of 0.2. Waiting 40 ms for each ACK
