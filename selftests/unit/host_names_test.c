@@ -59,7 +59,7 @@ TEST(any_damage_leaves_only_printable_names_that_can_be_found)
 		struct host_names names = {};
 		char text[512];
 
-		memcpy(text, file, size);
+		text_copy(text, sizeof(text), file);
 		for (u64 left = random_between(0, 6); left; left--)
 			text[random_between(0, size - 1)] =
 				(char)(left % 2 ? random_u64() : (u64) "\"\n, \0"[left % 5]);

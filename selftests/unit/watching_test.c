@@ -118,7 +118,7 @@ TEST(the_advice_names_each_cause_that_is_present_and_nothing_that_the_flow_has)
 				       .marked_per_s = 5 * marks,
 				       .retrans_per_s = 2 * loss };
 
-		strcpy(flow.cc, bbr ? "bbr" : "cubic");
+		text_copy(flow.cc, sizeof(flow.cc), bbr ? "bbr" : "cubic");
 		flow.trace.limits.us[LIMIT_CWND] = 600;
 		flow.trace.limits.us[LIMIT_RWND] = rwnd ? random_between(300, 1200) : 10;
 		assert_true(says(&flow, &track, shaped, "The congestion window"));

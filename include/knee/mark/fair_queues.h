@@ -62,8 +62,6 @@ KNEE_INLINE enum dscp_class fair_enter_slot(struct fair_queues *s, const struct 
 	struct fair_round *round = FAIR_AT(s->rounds, flow->slot);
 	enum dscp_class class = dscp_class_of(s->packet.dscp);
 
-	if (!FAIR_IS_FULL)
-		return DSCP_USUAL;
 	slot->weight = s->oversize ? 1 : s->plan.weight;
 	if (slot->owner != s->source.index + 1 || s->source.finding == FAIR_SHARED)
 		round->shared_until_ns = s->packet.now_ns + FLOW_SIGNAL_LONGEST_NS;
@@ -139,7 +137,7 @@ KNEE_INLINE bool fair_lets_ack_by(struct fair_queues *s, u64 rate_bps)
 	    s->acks_free_ns > s->packet.now_ns + FAIR_ACK_BURST_NS)
 		return false;
 	s->acks_free_ns = max_u64(s->acks_free_ns, s->packet.now_ns) +
-			  FAIR_ACK_PARTS * 8 * NS_PER_S * s->wire_bytes / max_u64(rate_bps, 1);
+			  8 * NS_PER_S * FAIR_ACK_PARTS * s->wire_bytes / max_u64(rate_bps, 1);
 	return true;
 }
 
@@ -171,7 +169,7 @@ KNEE_INLINE void fair_queues_on_arrival(struct fair_queues *s, const struct fair
 		fair_choose_slot(s, flow);
 	FAIR_STEP_DONE();
 	fair_observe(s, knee_slot_queue(FAIR_TREE, flow->slot), FAIR_LINK_ROUND);
-	fair_choose_path_in_slot(s, flow, fair_enter_slot(s, p, flow));
+	fair_choose_path_in_slot(s, flow, FAIR_IS_FULL ? fair_enter_slot(s, p, flow) : DSCP_USUAL);
 }
 
 /* One usual packet at the link's rate stands for what is not yet known. */
