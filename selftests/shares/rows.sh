@@ -57,7 +57,8 @@ row_limit_flood() { limited udp,size=1400,rate=9000000; }
 
 row_nice() {
 	run_nice "$([ "$WHERE" = home ] && echo ann || echo router)" "$WAY"
-	judge . '.alone >= 0.9 and .soon < 0.1 and .later > 0 and .again >= 0.9' nice.json
+	KNOWN='.alone >= 0.9 and .soon < 0.15 and .later > 0 and .later < 0.1 and .again >= 0.9' \
+		judge . '.alone >= 0.9 and .soon < 0.1 and .later > 0 and .again >= 0.9' nice.json
 }
 
 row_call() {
