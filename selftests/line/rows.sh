@@ -39,7 +39,6 @@ row_500() { steady 500; }
 row_steps() {
 	begin 40000
 	run_line "$WAY" "$CC" 5 10 40000 12000 40000 25000
-	[ "$WAY $CC" != "down bbr" ] || KNOWN='.share >= 0.83 and .p95_ms <= 60'
 	judge "$(goal 0.92 15 0.85 50)"
 }
 
